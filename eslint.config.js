@@ -1,0 +1,86 @@
+import { readdirSync } from 'node:fs';
+import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const FOUNDATION = ['src/runtime', 'src/reconciliation', 'src/storage', 'src/ledger'];
+const PLANES = ['src/content', 'src/governance', 'src/replication'];
+
+/** What each folder may import. Imports run one way, from the top of this table to its foot. */
+const MAY_IMPORT = {
+  'src/cli': ['src/gateway', 'src/node', 'src/storage', 'src/runtime', 'transport'],
+  'src/gateway': ['src/node', 'src/runtime'],
+  'src/node': [...PLANES, ...FOUNDATION, 'transport'],
+  'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
+  'src/governance': FOUNDATION,
+  'src/content': ['src/ledger', 'src/reconciliation', 'src/runtime'],
+  'src/ledger': ['src/storage', 'src/reconciliation', 'src/runtime'],
+  'src/storage': ['src/runtime'],
+  'src/reconciliation': [],
+  'src/runtime': [],
+  transport: [],
+};
+
+// A folder that is missing from the table may import nothing, and nothing may import it.
+const folders = ['transport', ...readdirSync(`${import.meta.dirname}/src`).map((n) => `src/${n}`)];
+const zones = folders.flatMap((target) =>
+  folders
+    .filter((from) => from !== target && !MAY_IMPORT[target]?.includes(from))
+    .map((from) => ({ target, from, message: 'Imports run one way: see docs/architecture.md.' })),
+);
+
+const INJECTED = 'Take the Clock or Random as an argument, so that a simulation can replay this.';
+
+export default defineConfig(
+  { ignores: ['dist', 'data'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    plugins: { 'import-x': importX },
+    languageOptions: { globals: globals.node },
+    settings: {
+      'import-x/extensions': ['.ts', '.js'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+    },
+    rules: {
+      eqeqeq: 'error',
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+    },
+  },
+  {
+    files: ['src/**/*.ts', 'transport/**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': 'error',
+    },
+  },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/cli/**', 'src/gateway/**', 'src/runtime/system.ts'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['Date', 'performance', 'crypto', 'setTimeout', 'setInterval', 'setImmediate'].map(
+          (name) => ({ name, message: INJECTED }),
+        ),
+      ],
+      'no-restricted-properties': [
+        'error',
+        { object: 'Math', property: 'random', message: INJECTED },
+      ],
+    },
+  },
+  {
+    // These run in a browser too.
+    files: ['src/reconciliation/**', 'src/content/**'],
+    rules: { 'import-x/no-nodejs-modules': 'error' },
+  },
+);
