@@ -1,5 +1,4 @@
 import { isIP, isIPv6 } from 'node:net';
-import type { NetworkInterfaceInfo } from 'node:os';
 import { multiaddr, type Component } from '@multiformats/multiaddr';
 
 const HOST_KINDS = ['ip4', 'ip6', 'dns', 'dns4', 'dns6'] as const;
@@ -62,6 +61,8 @@ export function readEndpoint(
   if (carrier === 'tcp' && path !== undefined) {
     throw invalidAddress(text, 'only a WebSocket address can have a path');
   }
+  if (path !== undefined && /\p{Surrogate}/u.test(path))
+    throw invalidAddress(text, 'the path is not valid Unicode');
   const host = canonicalHost(hostKind, first?.value ?? '');
   if (host === undefined) throw invalidAddress(text, 'the host is not valid');
   const port = Number(second.value);
@@ -99,20 +100,4 @@ export function hostKindOf(host: string): HostKind {
 
 export function withoutBrackets(host: string): string {
   return host.replace(/^\[(.*)\]$/, '$1');
-}
-
-/**
- * Replaces a wildcard host by the interface addresses of its family, loopback last. Link-local
- * ones are left out, since they mean nothing without a zone.
- */
-export function expandWildcard(
-  endpoint: Endpoint,
-  interfaces: readonly Pick<NetworkInterfaceInfo, 'address' | 'internal'>[],
-): Endpoint[] {
-  if (endpoint.host !== '0.0.0.0' && endpoint.host !== '::') return [endpoint];
-  return interfaces
-    .filter(({ address }) => hostKindOf(address) === endpoint.hostKind)
-    .filter(({ address }) => !/^(169\.254\.|fe[89ab].:)/i.test(address))
-    .toSorted((a, b) => Number(a.internal) - Number(b.internal))
-    .map(({ address }) => ({ ...endpoint, host: address }));
 }
