@@ -10,7 +10,7 @@ const PLANES = ['src/content', 'src/governance', 'src/replication'];
 
 /** What each folder may import. Imports run one way, from the top of this table to its foot. */
 const MAY_IMPORT = {
-  'src/cli': ['src/gateway', 'src/node', 'src/storage', 'src/runtime', 'transport'],
+  'src/cli': ['src/gateway', 'src/node', ...FOUNDATION, 'transport'],
   'src/gateway': ['src/node', 'src/runtime'],
   'src/node': [...PLANES, ...FOUNDATION, 'transport'],
   'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
@@ -18,7 +18,7 @@ const MAY_IMPORT = {
   'src/content': ['src/ledger', 'src/reconciliation', 'src/runtime'],
   'src/ledger': ['src/storage', 'src/reconciliation', 'src/runtime'],
   'src/storage': ['src/runtime'],
-  'src/reconciliation': [],
+  'src/reconciliation': ['src/runtime'],
   'src/runtime': [],
   transport: [],
 };

@@ -1,0 +1,31 @@
+// The limits that a client or peer can run into. docs/limits.md lists them.
+//
+// Sizes nest, so that whatever a node accepts from a client its peers accept from it:
+// a change fits in a pack, a pack in a message, and a message in a link's queue.
+
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+
+export const FRAME_BYTES_MAX = 64 * MiB;
+export const WORK_CODE_POINTS_MAX = 32 * MiB;
+export const DELTA_OPS_MAX = 100_000;
+export const CLIENT_ID_LENGTH_MAX = 256;
+export const GRABS_PER_NODE_MAX = 10_000;
+/** A client that leaves this much of its events unread is dropped. */
+export const UNREAD_EVENT_BYTES_MAX = 16 * MiB;
+
+export const ASSERTIONS_PER_CHANGE_MAX = 1_000_000;
+export const CHANGE_BYTES_MAX = 32 * MiB;
+export const PACK_BYTES_MAX = 34 * MiB;
+/** Blocks and changes, counted together. */
+export const PACK_ITEMS_MAX = 16_384;
+
+export const LINK_LIMITS = {
+  messageBytesMax: 36 * MiB,
+  congestedBytes: 2 * MiB,
+  queuedBytesMax: 96 * MiB,
+} as const;
+
+export const KNOWN_NODES_MAX = 1024;
+export const ADDRESSES_PER_NODE_MAX = 16;
+export const ADDRESS_LENGTH_MAX = 512;

@@ -1,0 +1,5 @@
+/** Randomness, as the node sees it. A simulation supplies a seeded one. */
+export interface Random {
+  /** A whole number from 0 up to, but not including, `bound`, which is below 2^48. */
+  below(bound: number): number;
+}

@@ -1,0 +1,171 @@
+import { randomBytes } from 'node:crypto';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { ed25519 } from '@noble/curves/ed25519.js';
+import { messageOf } from '../runtime/log.js';
+import { LevelStore, StoreLockedError } from './level-store.js';
+import type { Store } from './store.js';
+
+export const FORMAT_VERSION = 1;
+
+const FORMAT_FILE = 'format.json';
+const KEY_FILE = 'node.key';
+const TOKEN_FILE = 'admin.token';
+const STORE_FOLDER = 'store';
+const UNFINISHED = '.new';
+
+export class DataDirectoryError extends Error {
+  override readonly name = 'DataDirectoryError';
+}
+
+export interface DataDirectory {
+  readonly store: Store;
+  readonly secretKey: Uint8Array;
+  /** Whether opening it also initialized it. */
+  readonly created: boolean;
+}
+
+export function newSecretKey(): Uint8Array {
+  return ed25519.utils.randomSecretKey();
+}
+
+/** Opens a data directory, which stays locked against other processes until its store is closed. */
+export async function openDataDirectory(
+  path: string,
+  { create }: { create: boolean },
+): Promise<DataDirectory> {
+  let store: Store | undefined;
+  try {
+    const isNew = !checkFormat(path);
+    if (isNew) prepareNew(path, create);
+    // The store's lock comes before any file of ours, so two first starts cannot both write a key.
+    store = await LevelStore.open(join(path, STORE_FOLDER), { create: isNew });
+    const created = !checkFormat(path);
+    if (created) initialize(path);
+    return { store, secretKey: readSecretKey(path), created };
+  } catch (error) {
+    await store?.close();
+    if (error instanceof DataDirectoryError) throw error;
+    if (error instanceof StoreLockedError) {
+      throw new DataDirectoryError(`${path} is in use by another xudanu process`);
+    }
+    throw new DataDirectoryError(`cannot open ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** Whether the directory is initialized. Refuses a format that this program cannot read. */
+function checkFormat(path: string): boolean {
+  const file = join(path, FORMAT_FILE);
+  if (!existsSync(file)) return false;
+  const version = versionIn(readText(file));
+  if (version === undefined) {
+    throw new DataDirectoryError(`${file} is damaged: expected {"format":${FORMAT_VERSION}}`);
+  }
+  if (version > FORMAT_VERSION) {
+    throw new DataDirectoryError(
+      `${path} has format version ${version}, newer than this program's ${FORMAT_VERSION}; ` +
+        'upgrade xudanu to open it',
+    );
+  }
+  return true;
+}
+
+function versionIn(text: string): number | undefined {
+  try {
+    const { format } = JSON.parse(text) as { format?: unknown };
+    return typeof format === 'number' && Number.isInteger(format) && format > 0
+      ? format
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function prepareNew(path: string, create: boolean): void {
+  if (existsSync(path) && !statSync(path).isDirectory()) {
+    throw new DataDirectoryError(`${path} is not a directory`);
+  }
+  if (!create) {
+    throw new DataDirectoryError(
+      `${path} is not a xudanu data directory: it has no ${FORMAT_FILE}`,
+    );
+  }
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+  const foreign = readdirSync(path).find((name) => !mayPrecedeFormat(name));
+  if (foreign !== undefined) {
+    throw new DataDirectoryError(
+      `${path} is neither empty nor a xudanu data directory: it holds ${JSON.stringify(foreign)}`,
+    );
+  }
+}
+
+/** What a file system puts in an empty folder, and what an interrupted initialization leaves. */
+function mayPrecedeFormat(name: string): boolean {
+  if (['lost+found', '.DS_Store', '.gitkeep', 'Thumbs.db', STORE_FOLDER].includes(name))
+    return true;
+  return [KEY_FILE, TOKEN_FILE, FORMAT_FILE].some((ours) =>
+    [ours, ours + UNFINISHED].includes(name),
+  );
+}
+
+/** The format file comes last: once it exists, so does everything else. */
+function initialize(path: string): void {
+  const secrets = { [KEY_FILE]: newSecretKey(), [TOKEN_FILE]: randomBytes(32) };
+  for (const [name, secret] of Object.entries(secrets)) {
+    const file = join(path, name);
+    if (!existsSync(file)) writeDurably(file, `${Buffer.from(secret).toString('hex')}\n`);
+  }
+  writeDurably(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT_VERSION })}\n`);
+  flushFolder(dirname(resolve(path)));
+}
+
+function writeDurably(file: string, text: string): void {
+  const descriptor = openSync(file + UNFINISHED, 'w', 0o600);
+  try {
+    writeFileSync(descriptor, text);
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+  renameSync(file + UNFINISHED, file);
+  flushFolder(dirname(file));
+}
+
+function flushFolder(path: string): void {
+  // Windows cannot flush a folder.
+  if (process.platform === 'win32') return;
+  const descriptor = openSync(path, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function readSecretKey(path: string): Uint8Array {
+  const file = join(path, KEY_FILE);
+  const text = readText(file);
+  if (!/^[0-9a-f]{64}$/i.test(text)) {
+    throw new DataDirectoryError(`${file} is damaged: expected 64 hex digits`);
+  }
+  return new Uint8Array(Buffer.from(text, 'hex'));
+}
+
+/** Reads a small file as an editor may have saved it: with a byte order mark, or other line ends. */
+function readText(file: string): string {
+  const bytes = readFileSync(file);
+  const mark = bytes.subarray(0, 2).toString('hex');
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8';
+  return new TextDecoder(encoding).decode(bytes).trim();
+}

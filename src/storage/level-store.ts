@@ -1,0 +1,114 @@
+import { crc32 } from 'node:zlib';
+import { Level } from 'level';
+import { messageOf } from '../runtime/log.js';
+import { type Batch, DamageError, type KeyRange, type Store, type StoreEntry } from './store.js';
+
+const CHECKSUM_BYTES = 4;
+const AFTER_EVERY_KEY = '\x7f';
+
+export class StoreLockedError extends Error {
+  override readonly name = 'StoreLockedError';
+}
+
+/**
+ * LevelDB, with every write flushed. The binding does not check LevelDB's own checksums on reads,
+ * so each value carries one of ours, over its key too.
+ */
+export class LevelStore implements Store {
+  private constructor(private readonly db: Level<string, Buffer>) {}
+
+  static async open(path: string, { create }: { create: boolean }): Promise<LevelStore> {
+    const db = new Level<string, Buffer>(path, {
+      keyEncoding: 'utf8',
+      valueEncoding: 'buffer',
+      createIfMissing: create,
+    });
+    try {
+      await db.open();
+    } catch (error) {
+      const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
+      if (codeOf(cause) === 'LEVEL_LOCKED') throw new StoreLockedError(messageOf(cause));
+      throw new Error(messageOf(cause), { cause: error });
+    }
+    return new LevelStore(db);
+  }
+
+  get(key: string): Uint8Array | undefined {
+    let stored: Buffer | undefined;
+    try {
+      stored = this.db.getSync(key);
+    } catch (error) {
+      throw asDamage(error, key);
+    }
+    return stored === undefined ? undefined : checked(key, stored);
+  }
+
+  scan(range: KeyRange): AsyncIterable<StoreEntry> {
+    // The iterator takes its snapshot now, and not when the generator first runs.
+    const entries = this.db.iterator(boundsOf(range));
+    return readEach(entries, range, ([key, stored]): StoreEntry => [key, checked(key, stored)]);
+  }
+
+  keys(range: KeyRange): AsyncIterable<string> {
+    return readEach(this.db.keys(boundsOf(range)), range, (key) => key);
+  }
+
+  write(batch: Batch): Promise<void> {
+    const operations = Array.from(batch, ([key, value]) =>
+      value === undefined
+        ? { type: 'del' as const, key }
+        : { type: 'put' as const, key, value: withChecksum(key, value) },
+    );
+    return this.db.batch(operations, { sync: true });
+  }
+
+  close(): Promise<void> {
+    return this.db.close();
+  }
+}
+
+function checksum(key: string, value: Uint8Array): number {
+  return value.length === 0 ? crc32(key) : crc32(value, crc32(key));
+}
+
+function withChecksum(key: string, value: Uint8Array): Buffer {
+  const stored = Buffer.allocUnsafe(value.length + CHECKSUM_BYTES);
+  stored.set(value);
+  stored.writeUInt32LE(checksum(key, value), value.length);
+  return stored;
+}
+
+function checked(key: string, stored: Buffer): Uint8Array {
+  const length = stored.length - CHECKSUM_BYTES;
+  if (length >= 0) {
+    const value = new Uint8Array(stored.buffer, stored.byteOffset, length);
+    if (stored.readUInt32LE(length) === checksum(key, value)) return value;
+  }
+  throw new DamageError(`${key} fails its checksum`);
+}
+
+function boundsOf({ prefix, after }: KeyRange): { gt?: string; gte?: string; lt: string } {
+  const start = after !== undefined && after >= prefix ? { gt: after } : { gte: prefix };
+  return { ...start, lt: prefix + AFTER_EVERY_KEY };
+}
+
+async function* readEach<Raw, Item>(
+  items: AsyncIterable<Raw>,
+  range: KeyRange,
+  read: (raw: Raw) => Item,
+): AsyncIterable<Item> {
+  try {
+    for await (const raw of items) yield read(raw);
+  } catch (error) {
+    throw asDamage(error, `${range.prefix}*`);
+  }
+}
+
+function asDamage(error: unknown, key: string): unknown {
+  if (codeOf(error) !== 'LEVEL_CORRUPTION') return error;
+  return new DamageError(`${key} cannot be read: ${messageOf(error)}`);
+}
+
+function codeOf(error: unknown): unknown {
+  return error instanceof Error && 'code' in error ? error.code : undefined;
+}

@@ -1,0 +1,25 @@
+import type { GroupCommit } from './group-commit.js';
+import type { StagedStore } from './staged-store.js';
+
+export const SETTINGS_PREFIX = 'local/';
+
+/** What a node remembers for itself alone, as JSON by name. None of it replicates. */
+export class Settings {
+  constructor(
+    private readonly store: StagedStore,
+    private readonly commit: GroupCommit,
+  ) {}
+
+  get(name: string): unknown {
+    const bytes = this.store.get(SETTINGS_PREFIX + name);
+    return bytes === undefined ? undefined : JSON.parse(new TextDecoder().decode(bytes));
+  }
+
+  set(name: string, value: unknown): void {
+    const json = JSON.stringify(value);
+    if (json === JSON.stringify(this.get(name))) return;
+    const bytes = new TextEncoder().encode(json);
+    this.store.put(SETTINGS_PREFIX + name, bytes);
+    this.commit.touch(bytes.length);
+  }
+}

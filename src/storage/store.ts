@@ -1,0 +1,47 @@
+/** Keys are ASCII, and sort as strings. */
+export interface KeyRange {
+  readonly prefix: string;
+  /** Only keys greater than this one. */
+  readonly after?: string | undefined;
+}
+
+export type StoreEntry = readonly [key: string, value: Uint8Array];
+
+/** Values by key; `undefined` deletes the key. */
+export type Batch = ReadonlyMap<string, Uint8Array | undefined>;
+
+export interface StoreReader {
+  /** Synchronous, so that a request or a block is applied in one step that nothing interleaves. */
+  get(key: string): Uint8Array | undefined;
+  /** The entries of a range in ascending order, as they stood when `scan` was called. */
+  scan(range: KeyRange): AsyncIterable<StoreEntry>;
+}
+
+export interface Store extends StoreReader {
+  /** Like `scan`, without reading the values, so a damaged one does not end it. */
+  keys(range: KeyRange): AsyncIterable<string>;
+  /** Writes all of the batch or none of it, and resolves once it would survive a power cut. */
+  write(batch: Batch): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** What was read back is not what was written. */
+export class DamageError extends Error {
+  override readonly name = 'DamageError';
+}
+
+/** Reads a value that other stored data refers to. */
+export function getRequired(store: StoreReader, key: string): Uint8Array {
+  const value = store.get(key);
+  if (value === undefined) throw new DamageError(`${key} is missing`);
+  return value;
+}
+
+export function inRange(key: string, { prefix, after }: KeyRange): boolean {
+  return key.startsWith(prefix) && (after === undefined || key > after);
+}
+
+/** Spells a number so that keys sort as their numbers do. */
+export function keyNumber(value: number, digits = 8): string {
+  return value.toString(16).padStart(digits, '0');
+}

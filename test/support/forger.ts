@@ -1,0 +1,47 @@
+import { encodeAssertions } from '../../src/content/assertions.js';
+import { Work } from '../../src/content/work.js';
+import { blockRefOf, signBlock } from '../../src/ledger/block.js';
+import { nameChange, refOf, subjectOf } from '../../src/ledger/change.js';
+import { Identity } from '../../src/ledger/identity.js';
+import { encodePack } from '../../src/ledger/pack.js';
+
+/** Makes blocks and changes by hand, as a node with other software could. */
+export class Forger {
+  readonly identity;
+  private counter = 0;
+
+  constructor(readonly secretKey) {
+    this.identity = new Identity(secretKey);
+  }
+
+  creation(text, fields = {}) {
+    return this.change(null, [], Work.creation(text), fields);
+  }
+
+  /** A change that follows `parent` and puts text at the start of its work. */
+  prepend(parent, text, fields = {}) {
+    const insert = { kind: 'insert', parent: null, side: 'right', text };
+    return this.change(subjectOf(parent), [parent], [insert], fields);
+  }
+
+  change(subject, parents, assertions, fields = {}) {
+    const dot = { writer: 77, counter: this.counter++, ...fields };
+    const body = encodeAssertions(assertions, dot);
+    const refs = parents.map(refOf);
+    return nameChange({ subject, author: null, origin: null, parents: refs, body, ...dot });
+  }
+
+  block(previous, changes, seen = []) {
+    return signBlock(this.identity, {
+      sequence: previous === null ? 0 : previous.sequence + 1,
+      previous: previous?.hash ?? null,
+      seen: seen.map(blockRefOf),
+      time: 1_800_000_000,
+      changes,
+    });
+  }
+}
+
+export function packOf(...blocks) {
+  return encodePack(blocks).bytes;
+}

@@ -1,0 +1,67 @@
+import { decodeAssertions, encodeAssertions } from '../../src/content/assertions.js';
+import { Work } from '../../src/content/work.js';
+import { nameChange, refOf } from '../../src/ledger/change.js';
+import { byHash } from '../../src/ledger/hash.js';
+
+/** One copy of a work that makes and takes real changes, with no ledger or store under it. */
+export class WorkCopy {
+  readonly changes = [];
+  readonly work = new Work((revision) => this.changes[revision].hash);
+
+  static creation(text, writer = 1) {
+    return changeOf(null, { writer, counter: 0 }, [], Work.creation(text));
+  }
+
+  constructor(creation) {
+    this.take(creation);
+  }
+
+  has(change) {
+    return this.work.history.find(change) !== undefined;
+  }
+
+  heads() {
+    return this.work.history.heads().map((revision) => this.changes[revision]);
+  }
+
+  pastOf(changes) {
+    return this.work.history.pastOf(changes.map((change) => this.work.history.find(change)));
+  }
+
+  text(changes = this.heads()) {
+    return this.work.text(this.pastOf(changes));
+  }
+
+  /** Makes the change, and does not apply it. */
+  draft(dot, splices, parents = this.heads()) {
+    return this.assert(dot, this.work.assertionsFor(splices, this.pastOf(parents)), parents);
+  }
+
+  assert(dot, assertions, parents = this.heads()) {
+    return changeOf(this.changes[0].hash, dot, parents, assertions);
+  }
+
+  edit(dot, splices, parents = this.heads()) {
+    const change = this.draft(dot, splices, parents);
+    if (!this.take(change)) throw new Error('an honest change was judged invalid');
+    return change;
+  }
+
+  /** Whether the change is valid. */
+  take(change) {
+    if (this.has(change)) return true;
+    const parents = change.parents.map((parent) => this.work.history.find(parent));
+    const assertions = decodeAssertions(change.body, change);
+    const checked = assertions && this.work.check(parents, assertions);
+    if (checked === undefined) return false;
+    this.changes.push(change);
+    this.work.apply(change, checked);
+    return true;
+  }
+}
+
+function changeOf(subject, dot, parents, assertions) {
+  const body = encodeAssertions(assertions, dot);
+  const refs = parents.map(refOf).sort(byHash);
+  return nameChange({ subject, author: null, origin: null, ...dot, parents: refs, body });
+}
