@@ -1,0 +1,80 @@
+// The outer layer of packs and of subject logs: columns of like data, deflated if that pays.
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { CHANGE_BYTES_MAX, KiB, MiB, PACK_BYTES_MAX, PACK_ITEMS_MAX } from '../runtime/limits.js';
+import { ByteReader, ByteWriter, DecodeError } from './bytes.js';
+
+const DEFLATE_FROM_BYTES = 2 * KiB;
+/** Larger payloads get the fastest level, because deflating holds up every client. */
+const THOROUGH_UP_TO_BYTES = 128 * KiB;
+/** Room for the columns' own lengths. */
+const FRAMING_BYTES_MAX = 1 * KiB;
+const INFLATE_CHUNK_BYTES = MiB / 16;
+
+export class OversizeError extends DecodeError {
+  override readonly name = 'OversizeError';
+}
+
+/** Bounds what decoding may build, so that a few bytes cannot claim much memory or time. */
+export class Budget {
+  private items = 0;
+  private spent = 0;
+
+  get weight(): number {
+    return this.spent;
+  }
+
+  /** Call it for each block or change before building it. */
+  spend(weight: number): void {
+    if (weight > CHANGE_BYTES_MAX) {
+      throw new OversizeError(`a part of it is over ${CHANGE_BYTES_MAX} bytes`);
+    }
+    this.spent += weight;
+    if (this.spent > PACK_BYTES_MAX) throw new OversizeError(`it is over ${PACK_BYTES_MAX} bytes`);
+    if (++this.items > PACK_ITEMS_MAX) {
+      throw new OversizeError(`it holds over ${PACK_ITEMS_MAX} blocks and changes`);
+    }
+  }
+}
+
+export function sealEnvelope(columns: readonly ByteWriter[]): Uint8Array {
+  const plain = new ByteWriter().flag(false);
+  for (const column of columns) plain.sized(column.view());
+  if (plain.length < DEFLATE_FROM_BYTES) return plain.finish();
+
+  const level = plain.length <= THOROUGH_UP_TO_BYTES ? 6 : 1;
+  const deflated = deflateRawSync(plain.view().subarray(1), { level });
+  if (deflated.length >= plain.length - 1) return plain.finish();
+  return new ByteWriter().flag(true).raw(deflated).finish();
+}
+
+export class EnvelopeReader {
+  private readonly payload: ByteReader;
+  private readonly columns: ByteReader[] = [];
+
+  constructor(bytes: Uint8Array) {
+    const input = new ByteReader(bytes);
+    this.payload = input.flag() ? new ByteReader(inflate(input.rest())) : input;
+  }
+
+  nextColumn(): ByteReader {
+    const column = new ByteReader(this.payload.sized());
+    this.columns.push(column);
+    return column;
+  }
+
+  /** Checks that nothing was left unread. */
+  end(): void {
+    for (const reader of [this.payload, ...this.columns]) reader.end();
+  }
+}
+
+function inflate(deflated: Uint8Array): Uint8Array {
+  try {
+    const maxOutputLength = PACK_BYTES_MAX + FRAMING_BYTES_MAX;
+    const bytes = inflateRawSync(deflated, { maxOutputLength, chunkSize: INFLATE_CHUNK_BYTES });
+    return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+  } catch (error) {
+    if (error instanceof RangeError) throw new OversizeError(`it is over ${PACK_BYTES_MAX} bytes`);
+    throw new DecodeError('it does not inflate');
+  }
+}

@@ -1,0 +1,30 @@
+import { createBLAKE3 } from 'hash-wasm';
+import { ByteWriter, toHex } from './bytes.js';
+
+/** A BLAKE3 digest, as 64 lowercase hex digits. */
+export type Hash = string;
+
+export const HASH_BYTES = 32;
+
+/** The first byte of whatever is hashed, so that no bytes can be taken for two kinds of thing. */
+export const Domain = { change: 1, block: 2, heads: 3, client: 4, bulletin: 5 } as const;
+
+const blake3 = await createBLAKE3();
+const fields = new ByteWriter();
+
+/** Hashes the fields that `write` gives, and then `tail`, which is not copied. */
+export function hashOf(
+  domain: (typeof Domain)[keyof typeof Domain],
+  write: (fields: ByteWriter) => unknown,
+  tail?: Uint8Array,
+): Hash {
+  write(fields.reset().byte(domain));
+  blake3.init().update(fields.view());
+  if (tail !== undefined) blake3.update(tail);
+  return toHex(blake3.digest('binary'));
+}
+
+export function byHash(a: { readonly hash: Hash }, b: { readonly hash: Hash }): number {
+  if (a.hash === b.hash) return 0;
+  return a.hash < b.hash ? -1 : 1;
+}

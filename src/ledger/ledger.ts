@@ -1,0 +1,189 @@
+import type { VersionVector } from '../reconciliation/version-vector.js';
+import { present } from '../runtime/invariant.js';
+import { KiB } from '../runtime/limits.js';
+import type { StagedStore } from '../storage/staged-store.js';
+import { DamageError } from '../storage/store.js';
+import { type Block, type BlockRef, parentsOf, weightOfBlocks } from './block.js';
+import {
+  type BlockGraph,
+  type Branch,
+  isWithin,
+  type Place,
+  type Placement,
+} from './block-graph.js';
+import { byHash, Domain, type Hash, hashOf } from './hash.js';
+import type { NodeId } from './identity.js';
+import { ledgerKeys } from './keys.js';
+import { decodePack, encodePack, type Pack } from './pack.js';
+import { PackArchive, type PlacedPack } from './pack-archive.js';
+import { PlacedBlocks } from './placed-blocks.js';
+
+/** The tail is sealed at this weight, and no two packs are joined beyond twice it. */
+const SEAL_WEIGHT = 512 * KiB;
+
+/** Blocks for a peer, and all that it holds once it has applied them. */
+export interface Page {
+  readonly bytes: Uint8Array;
+  readonly held: VersionVector;
+}
+
+/**
+ * Every block that this node holds, in the order that it applied them. The newest lie in the tail,
+ * one small pack for each append; a full tail is sealed into one pack of the archive.
+ */
+export class Ledger {
+  private readonly archive: PackArchive;
+  private readonly graph: BlockGraph;
+  private tail = new PlacedBlocks();
+  private tailPackCount = 0;
+  private tailWeight = 0;
+
+  private constructor(private readonly store: StagedStore) {
+    this.archive = new PackArchive(store);
+    this.graph = this.archive.open();
+  }
+
+  /** Reads the index and the tail, whose size is bounded; never the sealed packs. */
+  static async open(store: StagedStore): Promise<Ledger> {
+    const ledger = new Ledger(store);
+    for await (const [key, bytes] of store.scan({ prefix: ledgerKeys.tail })) {
+      const expected = ledgerKeys.tailPack(ledger.tailPackCount);
+      if (key !== expected) throw new DamageError(`${expected} is missing`);
+      const { blocks } = decodePack(bytes);
+      if (!ledger.holdsParentsOf(blocks)) throw new DamageError(`${key} follows a missing block`);
+      ledger.extendTail(blocks);
+    }
+    return ledger;
+  }
+
+  get branches(): readonly Branch[] {
+    return this.graph.branches;
+  }
+
+  heads(): Placement[] {
+    return this.graph.heads();
+  }
+
+  /** Equal on two nodes exactly when they hold the same blocks. */
+  digest(): Hash {
+    const heads = this.heads().sort(byHash);
+    return hashOf(Domain.heads, (out) => out.list(heads, (head) => out.hex(head.hash)));
+  }
+
+  /** The block that a node's own next block follows: the tip of its first branch here. */
+  latestOf(node: NodeId): Placement | undefined {
+    return this.graph.branchesOf(node)[0]?.tip;
+  }
+
+  tipOf(branch: number): Placement {
+    return this.graph.branch(branch).tip;
+  }
+
+  find({ node, sequence, hash }: BlockRef): Placement | undefined {
+    for (const { firstSequence, tip } of this.graph.branchesOf(node)) {
+      if (sequence < firstSequence || sequence > tip.sequence) continue;
+      const placement = this.at({ branch: tip.branch, sequence });
+      if (placement.hash === hash) return placement;
+    }
+    return undefined;
+  }
+
+  at(place: Place): Placement {
+    const tip = this.tipOf(place.branch);
+    if (tip.sequence === place.sequence) return tip;
+    return present(this.tail.at(place) ?? this.packHolding([place]).placed.at(place));
+  }
+
+  /** Every block, in the order that it was applied. */
+  *placements(): Iterable<Placement> {
+    for (let pack = 0; pack < this.archive.packCount; pack++) {
+      yield* this.archive.read(pack).placed.placements;
+    }
+    yield* this.tail.placements;
+  }
+
+  /** Whether each parent of these blocks is held, or comes earlier among them. */
+  holdsParentsOf(blocks: readonly Block[]): boolean {
+    const earlier = new Map<Hash, BlockRef>();
+    for (const block of blocks) {
+      for (const parent of parentsOf(block)) {
+        const named = earlier.get(parent.hash) ?? this.find(parent);
+        if (named?.node !== parent.node || named.sequence !== parent.sequence) return false;
+      }
+      earlier.set(block.hash, block);
+    }
+    return true;
+  }
+
+  /** Adds blocks that are all new and distinct, and whose parents are held. */
+  append(pack: Pack): Placement[] {
+    // A pack is never split, because its last blocks carry the signatures for the rest.
+    const isTooMuch = this.tailWeight + weightOfBlocks(pack.blocks) > 2 * SEAL_WEIGHT;
+    if (isTooMuch && this.tailPackCount > 0) this.seal(encodePack(this.tail.blocks));
+
+    const number = this.tailPackCount;
+    const placements = this.extendTail(pack.blocks);
+    if (this.tailWeight < SEAL_WEIGHT) this.store.put(ledgerKeys.tailPack(number), pack.bytes);
+    else this.seal(number === 0 ? pack : encodePack(this.tail.blocks));
+    return placements;
+  }
+
+  /** For each branch that goes on past `held`, its first block that is not in it. */
+  firstBeyond(held: VersionVector): Place[] {
+    return this.branches
+      .filter(({ tip }) => !isWithin(held, tip))
+      .map(({ firstSequence, tip: { branch } }) => ({
+        branch,
+        sequence: Math.max(firstSequence, held.get(branch)),
+      }));
+  }
+
+  /** The blocks beyond `held` from the oldest pack that has any. Their parents are all in `held`. */
+  pageBeyond(held: VersionVector): Page | undefined {
+    const lacking = this.firstBeyond(held);
+    if (lacking.length === 0) return undefined;
+    const { placed, bytes } = this.packHolding(lacking);
+
+    let after = held;
+    const blocks = placed.blocks.filter((_, index) => {
+      const placement = present(placed.placements[index]);
+      if (isWithin(held, placement)) return false;
+      after = after.with(placement.branch, placement.sequence + 1);
+      return true;
+    });
+    const isWhole = bytes !== undefined && blocks.length === placed.blocks.length;
+    return { bytes: isWhole ? bytes : encodePack(blocks).bytes, held: after };
+  }
+
+  /** The oldest pack that holds any of these blocks, counting the tail as one. */
+  private packHolding(places: readonly Place[]): PlacedPack {
+    let oldest = this.archive.packCount;
+    for (const place of places) {
+      if (this.tail.at(place) !== undefined) continue;
+      oldest = Math.min(oldest, present(this.archive.packHolding(place)));
+    }
+    if (oldest === this.archive.packCount) return { placed: this.tail, bytes: undefined };
+    return this.archive.read(oldest);
+  }
+
+  private extendTail(blocks: readonly Block[]): Placement[] {
+    this.tailPackCount++;
+    this.tailWeight += weightOfBlocks(blocks);
+    return blocks.map((block) => {
+      const parents = parentsOf(block).map((parent) => present(this.find(parent)));
+      const placement = this.graph.add(block, parents);
+      this.tail.push(block, placement);
+      return placement;
+    });
+  }
+
+  private seal(pack: Pack): void {
+    this.archive.add(pack, this.tail, this.graph);
+    for (let number = 0; number < this.tailPackCount; number++) {
+      this.store.delete(ledgerKeys.tailPack(number));
+    }
+    this.tail = new PlacedBlocks();
+    this.tailPackCount = 0;
+    this.tailWeight = 0;
+  }
+}

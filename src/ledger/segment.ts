@@ -1,0 +1,55 @@
+// A segment is a run of one subject's changes, each with the block that carried it here.
+import type { Place } from './block-graph.js';
+import { type ByteReader, ByteWriter } from './bytes.js';
+import type { Change } from './change.js';
+import { decodeChangeRun, encodeChangeRun, type PackedChange } from './change-run.js';
+import { Budget, EnvelopeReader, sealEnvelope } from './envelope.js';
+
+/** A block that holds a change, and in whose past the change is valid. */
+export interface Carrier extends Place {
+  readonly time: number;
+}
+
+export interface Segment {
+  readonly changes: readonly PackedChange[];
+  /** One for each of `changes`. */
+  readonly carriers: readonly Carrier[];
+  readonly weight: number;
+}
+
+export function encodeSegment(
+  changes: readonly Change[],
+  carriers: readonly Carrier[],
+): Uint8Array {
+  return sealEnvelope([...encodeChangeRun(changes), writeCarriers(carriers)]);
+}
+
+export function decodeSegment(bytes: Uint8Array): Segment {
+  const envelope = new EnvelopeReader(bytes);
+  const budget = new Budget();
+  const changes = decodeChangeRun(envelope, budget);
+  const carriers = readCarriers(envelope.nextColumn());
+  envelope.end();
+  return { changes, carriers, weight: budget.weight };
+}
+
+const ORIGIN: Carrier = { branch: 0, sequence: 0, time: 0 };
+
+export function writeCarriers(carriers: readonly Carrier[]): ByteWriter {
+  const out = new ByteWriter();
+  let last = ORIGIN;
+  return out.list(carriers, (carrier) => {
+    out.uint(carrier.branch);
+    out.int(carrier.sequence - last.sequence).int(carrier.time - last.time);
+    last = carrier;
+  });
+}
+
+export function readCarriers(input: ByteReader): Carrier[] {
+  let last = ORIGIN;
+  return input.list(() => {
+    const branch = input.uint();
+    last = { branch, sequence: last.sequence + input.int(), time: last.time + input.int() };
+    return last;
+  });
+}

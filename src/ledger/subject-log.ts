@@ -1,0 +1,170 @@
+import { LRUCache } from 'lru-cache';
+import { present } from '../runtime/invariant.js';
+import { KiB } from '../runtime/limits.js';
+import { firstIndexWhere } from '../runtime/search.js';
+import type { StagedStore } from '../storage/staged-store.js';
+import { getRequired } from '../storage/store.js';
+import { ByteReader } from './bytes.js';
+import { type Change, type ChangeRef, weightOfChange } from './change.js';
+import { nameChangeRun, type PackedChange } from './change-run.js';
+import type { Hash } from './hash.js';
+import { ledgerKeys } from './keys.js';
+import {
+  type Carrier,
+  decodeSegment,
+  encodeSegment,
+  readCarriers,
+  writeCarriers,
+} from './segment.js';
+
+/** A segment of this weight is never written again. */
+const SEAL_WEIGHT = 256 * KiB;
+/** When the tail lies in this many segments, they are joined into one. */
+const TAIL_SEGMENTS_MAX = 64;
+const CACHED_STAMPS_MAX = 32_768;
+
+/** All of a revision but its body. */
+export interface Stamp extends ChangeRef {
+  readonly author: Hash | null;
+  readonly parents: readonly ChangeRef[];
+  readonly carrier: Carrier;
+}
+
+/** The stamps of sealed segments, by key. They are not stored, and cost a hash each to compute. */
+export type StampCache = LRUCache<string, readonly Stamp[]>;
+
+export function newStampCache(): StampCache {
+  return new LRUCache({ maxSize: CACHED_STAMPS_MAX, sizeCalculation: (stamps) => stamps.length });
+}
+
+/**
+ * One subject's valid changes by revision: an index over the ledger, from which the subject loads
+ * without reading any other's. Segments are keyed by their first revision.
+ */
+export class SubjectLog {
+  private readonly sealedStarts: number[] = [];
+  private tailStart = 0;
+  private tailChanges: Change[] = [];
+  private tailCarriers: Carrier[] = [];
+  private tailSegmentStarts: number[] = [];
+  private tailBytes = 0;
+  private stagedLength = 0;
+
+  constructor(
+    private readonly store: StagedStore,
+    private readonly stamps: StampCache,
+    readonly subject: Hash,
+  ) {}
+
+  get length(): number {
+    return this.tailStart + this.tailChanges.length;
+  }
+
+  /** The weight of the changes that are held in memory. */
+  get tailWeight(): number {
+    return this.tailBytes;
+  }
+
+  /** Reads the stored log, giving `replay` each segment and the revision that it starts at. */
+  load(replay: (changes: readonly PackedChange[], start: number) => void): void {
+    for (;;) {
+      const start = this.length;
+      const bytes = this.store.get(ledgerKeys.segment(this.subject, start));
+      if (bytes === undefined) break;
+      const { changes, carriers, weight } = decodeSegment(bytes);
+      if (weight >= SEAL_WEIGHT) {
+        this.sealedStarts.push(start);
+        this.tailStart += changes.length;
+      } else {
+        this.tailSegmentStarts.push(start);
+        this.tailChanges.push(...nameChangeRun(changes));
+        this.tailCarriers.push(...carriers);
+        this.tailBytes += weight;
+      }
+      replay(changes, start);
+    }
+    this.stagedLength = this.length;
+  }
+
+  append(change: Change, carrier: Carrier): void {
+    this.tailChanges.push(change);
+    this.tailCarriers.push(carrier);
+    this.tailBytes += weightOfChange(change);
+    if (this.tailBytes >= SEAL_WEIGHT) this.seal();
+  }
+
+  /** Puts what was appended into the store's next batch. */
+  stage(): void {
+    if (this.stagedLength === this.length) return;
+    if (this.tailSegmentStarts.length >= TAIL_SEGMENTS_MAX) this.unstageTail();
+    const from = this.stagedLength - this.tailStart;
+    const bytes = encodeSegment(this.tailChanges.slice(from), this.tailCarriers.slice(from));
+    this.store.put(ledgerKeys.segment(this.subject, this.stagedLength), bytes);
+    this.tailSegmentStarts.push(this.stagedLength);
+    this.stagedLength = this.length;
+  }
+
+  stamp(revision: number): Stamp {
+    if (revision >= this.tailStart) {
+      const index = revision - this.tailStart;
+      return stampOf(present(this.tailChanges[index]), present(this.tailCarriers[index]));
+    }
+    const starts = this.sealedStarts;
+    const next = firstIndexWhere(starts.length, (index) => present(starts[index]) > revision);
+    const start = present(starts[next - 1]);
+    return present(this.stampsFrom(start)[revision - start]);
+  }
+
+  /** The blocks after the first that carried a revision, as when a client retried elsewhere. */
+  laterCarriers(revision: number): Carrier[] {
+    const bytes = this.store.get(ledgerKeys.carriers(this.subject, revision));
+    return bytes === undefined ? [] : readCarriers(new ByteReader(bytes));
+  }
+
+  addCarrier(revision: number, carrier: Carrier): void {
+    const later = this.laterCarriers(revision);
+    // The first carrier on a branch is in the past of all the rest on it.
+    const known = [this.stamp(revision).carrier, ...later];
+    if (known.some(({ branch }) => branch === carrier.branch)) return;
+    const bytes = writeCarriers([...later, carrier]).finish();
+    this.store.put(ledgerKeys.carriers(this.subject, revision), bytes);
+  }
+
+  private stampsFrom(start: number): readonly Stamp[] {
+    const key = ledgerKeys.segment(this.subject, start);
+    const cached = this.stamps.get(key);
+    if (cached !== undefined) return cached;
+    const { changes, carriers } = decodeSegment(getRequired(this.store, key));
+    return this.cacheStamps(start, nameChangeRun(changes), carriers);
+  }
+
+  private cacheStamps(start: number, changes: Change[], carriers: readonly Carrier[]): Stamp[] {
+    const stamps = changes.map((change, index) => stampOf(change, present(carriers[index])));
+    this.stamps.set(ledgerKeys.segment(this.subject, start), stamps);
+    return stamps;
+  }
+
+  private unstageTail(): void {
+    for (const start of this.tailSegmentStarts) {
+      this.store.delete(ledgerKeys.segment(this.subject, start));
+    }
+    this.tailSegmentStarts = [];
+    this.stagedLength = this.tailStart;
+  }
+
+  private seal(): void {
+    this.unstageTail();
+    this.stage();
+    this.cacheStamps(this.tailStart, this.tailChanges, this.tailCarriers);
+    this.sealedStarts.push(this.tailStart);
+    this.tailStart = this.length;
+    this.tailChanges = [];
+    this.tailCarriers = [];
+    this.tailSegmentStarts = [];
+    this.tailBytes = 0;
+  }
+}
+
+function stampOf({ writer, counter, hash, author, parents }: Change, carrier: Carrier): Stamp {
+  return { writer, counter, hash, author, parents, carrier };
+}

@@ -1,0 +1,153 @@
+import { deflateRawSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { weightOfBlocks } from '../../src/ledger/block.js';
+import { ByteReader, ByteWriter, DecodeError } from '../../src/ledger/bytes.js';
+import { nameChange, refOf, subjectOf } from '../../src/ledger/change.js';
+import { OversizeError } from '../../src/ledger/envelope.js';
+import { decodePack, findForgery } from '../../src/ledger/pack.js';
+import { MiB, PACK_BYTES_MAX, PACK_ITEMS_MAX } from '../../src/runtime/limits.js';
+import { Dice } from '../support/dice.js';
+import { Forger, packOf } from '../support/forger.js';
+import { check, eachSeed } from '../support/seeded.js';
+
+const forgers = [1, 2, 3].map((seed) => new Forger(new Dice(seed).bytes(32)));
+const [alice, bob] = forgers;
+
+/** Blocks of three nodes, with forks, merges, and changes both typed and arbitrary. */
+function randomBlocks(dice, count) {
+  const blocks = [];
+  const changes = [];
+  const randomChange = () => {
+    const parent =
+      changes.length > 0 && dice.chance(0.9) ? dice.pick(changes.slice(-3)) : undefined;
+    if (parent === undefined) return alice.creation('text', { writer: dice.below(2 ** 47) });
+    const step = dice.below(3);
+    const stepped = parent.body.map((byte, at) =>
+      at === parent.body.length - 1 ? byte + step : byte,
+    );
+    return nameChange({
+      ...parent,
+      subject: subjectOf(parent),
+      origin: dice.chance(0.1) ? bob.identity.id : parent.origin,
+      counter: parent.counter + (dice.chance(0.9) ? 1 : dice.below(2 ** 40)),
+      // One reference in twenty has the right hash and a wrong dot.
+      parents: [{ ...refOf(parent), writer: dice.chance(0.05) ? 5 : parent.writer }],
+      body: dice.chance(0.7) ? stepped : new Uint8Array(dice.bytes(dice.below(40))),
+    });
+  };
+  while (blocks.length < count) {
+    const forger = dice.pick(forgers);
+    const own = blocks.filter((block) => block.node === forger.identity.id);
+    const previous = (dice.chance(0.9) ? own.at(-1) : dice.pick(own)) ?? null;
+    const fresh = Array.from(
+      { length: dice.below(6) },
+      () => changes[changes.push(randomChange()) - 1],
+    );
+    const seen = blocks.length > 0 && dice.chance(0.5) ? [dice.pick(blocks)] : [];
+    const block = forger.block(previous, fresh, seen);
+    if (!blocks.some(({ hash }) => hash === block.hash)) blocks.push(block);
+  }
+  return blocks;
+}
+
+const unsigned = (blocks) => blocks.map((block) => ({ ...block, signature: null }));
+
+describe('a pack', () => {
+  it('gives back its blocks, verifies alone, and is within their weight', () =>
+    eachSeed(60, (dice) => {
+      const blocks = randomBlocks(dice, 40).slice(dice.below(39));
+      const bytes = packOf(...blocks);
+      const decoded = decodePack(bytes).blocks;
+      expect(unsigned(decoded)).toEqual(unsigned(blocks));
+      expect(findForgery(decoded)).toBeUndefined();
+      expect(bytes.length).toBeLessThan(weightOfBlocks(blocks));
+    }));
+
+  it('keeps one signature for a chain of blocks', () => {
+    const chain = [alice.block(null, [])];
+    while (chain.length < 1000) chain.push(alice.block(chain.at(-1), []));
+    const bytes = packOf(...chain);
+    expect(decodePack(bytes).blocks.filter((block) => block.signature !== null)).toHaveLength(1);
+    expect(bytes.length).toBeLessThan(200);
+  });
+
+  it("does not let one node's signature vouch for another's block", () => {
+    const [claimed] = unsigned([alice.block(null, [alice.creation('not hers')])]);
+    expect(findForgery([claimed, bob.block(claimed, [])])).toBe(claimed);
+    expect(findForgery([claimed, bob.block(null, [], [claimed])])).toBe(claimed);
+    expect(findForgery([claimed, alice.block(claimed, [])])).toBeUndefined();
+  });
+
+  it('yields no block that was not signed, however it is damaged', () =>
+    eachSeed(20, (dice) => {
+      const blocks = randomBlocks(dice, dice.pick([3, 40]));
+      const hashes = new Set(blocks.map((block) => block.hash));
+      const bytes = packOf(...blocks);
+      let refused = 0;
+      for (let trial = 0; trial < 150; trial++) {
+        const damaged = bytes.slice(0, dice.chance(0.2) ? dice.below(bytes.length) : undefined);
+        damaged[dice.below(damaged.length)] ^= 1 << dice.below(8);
+        const decoded = tryDecoding(damaged);
+        if (decoded === undefined || findForgery(decoded) !== undefined) refused++;
+        else expect(decoded.filter((block) => !hashes.has(block.hash))).toEqual([]);
+      }
+      expect(refused).toBeGreaterThan(140);
+    }));
+
+  it.each([
+    [
+      'inflates past the limit',
+      () => Uint8Array.of(1, ...deflateRawSync(Buffer.alloc(PACK_BYTES_MAX + MiB))),
+    ],
+    ['repeats one body past the limit', () => packOf(alice.block(null, repeated(40, MiB)))],
+    ['holds too many changes', () => packOf(alice.block(null, repeated(PACK_ITEMS_MAX, 1)))],
+    ['holds a change over the limit', () => packOf(alice.block(null, repeated(1, 32 * MiB)))],
+  ])('is oversized if it %s', (_, make) => {
+    expect(() => decodePack(make())).toThrow(OversizeError);
+  });
+});
+
+function tryDecoding(bytes) {
+  try {
+    return decodePack(bytes).blocks;
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}
+
+function repeated(count, bodyBytes) {
+  const changes = [nameChange({ ...alice.creation(''), body: new Uint8Array(bodyBytes) })];
+  while (changes.length < count) {
+    const last = changes.at(-1);
+    const next = { subject: subjectOf(last), counter: last.counter + 1, parents: [refOf(last)] };
+    changes.push(nameChange({ ...last, ...next }));
+  }
+  return changes;
+}
+
+describe('bytes', () => {
+  it('carry any safe integer and any text exactly', () => {
+    const signed = fc.integer({ min: -(2 ** 52) + 1, max: 2 ** 52 - 1 });
+    const text = fc
+      .string({ unit: 'binary' })
+      .map((rest) => (rest.length % 2 ? `\ufeff${rest}` : rest));
+    const property = fc.property(fc.maxSafeNat(), signed, text, (...values) => {
+      const input = new ByteReader(
+        new ByteWriter().uint(values[0]).int(values[1]).text(values[2]).finish(),
+      );
+      expect([input.uint(), input.int(), input.text(), input.remaining]).toEqual([...values, 0]);
+    });
+    check(property, 500);
+  });
+
+  it.each([
+    ['a number of 2^53', [0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x10], (at) => at.uint()],
+    ['an endless number', Array(20).fill(0x80), (at) => at.uint()],
+    ['an encoded surrogate', [3, 0xed, 0xa0, 0x80], (at) => at.text()],
+    ['a list longer than its bytes', [0xff, 0xff, 0xff, 0x7f, 1], (at) => at.list(() => at.byte())],
+  ])('refuse %s', (_, bytes, read) => {
+    expect(() => read(new ByteReader(Uint8Array.from(bytes)))).toThrow(DecodeError);
+  });
+});
