@@ -1,0 +1,76 @@
+import type { Counted, TreeNode } from './counted-tree.js';
+
+/**
+ * A run of characters with consecutive numbers and one state. In Fugue's tree each is the only
+ * child of the one before it, on the right; so only the ends of a piece have other children.
+ */
+export class Piece implements Counted<Piece> {
+  current = 0;
+  base = 0;
+  baseWoven = 0;
+  holder: TreeNode<Piece> | undefined = undefined;
+
+  /** How many changes have deleted it, and how many of those are in the base. */
+  deletes = 0;
+  baseDeletes = 0;
+  isInBase = true;
+
+  /** The left children of its first character, and the right children of its last, in order. */
+  left: Piece[] | undefined = undefined;
+  right: Piece[] | undefined = undefined;
+
+  constructor(
+    readonly start: number,
+    public length: number,
+  ) {}
+
+  get end(): number {
+    return this.start + this.length;
+  }
+
+  /** Cuts off the characters from number `at` on, which become this piece's one right child. */
+  cut(at: number): Piece {
+    const rest = new Piece(at, this.end - at);
+    rest.deletes = this.deletes;
+    rest.baseDeletes = this.baseDeletes;
+    rest.isInBase = this.isInBase;
+    rest.right = this.right;
+    this.right = [rest];
+    this.length -= rest.length;
+    return rest;
+  }
+
+  /** Whether the two could have come from one `cut`, given that their numbers are consecutive. */
+  canAbsorb(next: Piece): boolean {
+    return (
+      this.deletes === next.deletes &&
+      this.baseDeletes === next.baseDeletes &&
+      this.isInBase === next.isInBase &&
+      this.right?.length === 1 &&
+      this.right[0] === next &&
+      next.left === undefined
+    );
+  }
+
+  absorb(next: Piece): void {
+    this.length += next.length;
+    this.right = next.right;
+    next.length = 0;
+  }
+}
+
+/** The piece that comes first in the subtree of `root`. */
+export function firstUnder(root: Piece): Piece {
+  let piece = root;
+  for (let child = piece.left?.[0]; child !== undefined; child = piece.left?.[0]) piece = child;
+  return piece;
+}
+
+/** The piece that comes last in the subtree of `root`. */
+export function lastUnder(root: Piece): Piece {
+  let piece = root;
+  for (let child = piece.right?.at(-1); child !== undefined; child = piece.right?.at(-1)) {
+    piece = child;
+  }
+  return piece;
+}
