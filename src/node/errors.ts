@@ -1,0 +1,15 @@
+/** The error codes of protocol v2 that the node itself gives. */
+export type RefusalCode =
+  'not_found' | 'not_grabbed' | 'already_grabbed' | 'invalid_argument' | 'work_not_found';
+
+/** A request that the node will not carry out. Nothing has changed. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+
+  constructor(
+    readonly code: RefusalCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}

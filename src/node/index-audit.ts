@@ -1,0 +1,114 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Place, Placement } from '../ledger/block-graph.js';
+import { Ledger } from '../ledger/ledger.js';
+import { PackArchive } from '../ledger/pack-archive.js';
+import { newStampCache, SubjectLog } from '../ledger/subject-log.js';
+import { VersionVector } from '../reconciliation/version-vector.js';
+import { present } from '../runtime/invariant.js';
+import { messageOf } from '../runtime/log.js';
+import { SETTINGS_PREFIX } from '../storage/settings.js';
+import { StagedStore } from '../storage/staged-store.js';
+import type { Store } from '../storage/store.js';
+import { Catalog, CATALOG_PREFIX, type CatalogEntry, idInKey } from './catalog.js';
+import type { Replica } from './replica.js';
+import { StoredWork } from './stored-work.js';
+
+const WORKS_PER_PAGE = 1000;
+
+/**
+ * Compares a store's indexes with a replica rebuilt from its ledger. It compares what they say and
+ * not their bytes, because how an index is cut depends on when each flush fell.
+ */
+export class IndexAudit {
+  private readonly staged: StagedStore;
+  private readonly stamps = newStampCache();
+
+  constructor(
+    private readonly store: Store,
+    private readonly rebuilt: Replica,
+    private readonly problems: string[],
+  ) {
+    this.staged = new StagedStore(store);
+  }
+
+  async run(): Promise<void> {
+    await this.check('the block index', () => this.checkBlocks());
+    await this.check('the list of works', () => this.checkCatalog());
+    await this.check('the settings', () => this.checkSettings());
+    let page = await this.rebuilt.library.list(undefined, WORKS_PER_PAGE);
+    for (
+      ;
+      page.length > 0;
+      page = await this.rebuilt.library.list(page.at(-1)?.id, WORKS_PER_PAGE)
+    ) {
+      for (const entry of page) {
+        await this.check(`the index of work ${entry.id}`, () => this.checkWork(entry));
+      }
+    }
+  }
+
+  /** Damaged data can make its reader fail in any way, and each such failure is a finding. */
+  private async check(what: string, step: () => Promise<void> | void): Promise<void> {
+    try {
+      await step();
+    } catch (error) {
+      this.problems.push(`${what}: ${messageOf(error)}`);
+    }
+  }
+
+  private async checkBlocks(): Promise<void> {
+    const stored = await Ledger.open(this.staged);
+    const { ledger } = this.rebuilt;
+    expectSame('its heads', stored.digest(), ledger.digest());
+    const firstSequences = (of: Ledger): number[] => of.branches.map((at) => at.firstSequence);
+    expectSame('its branches', firstSequences(stored), firstSequences(ledger));
+
+    for (const { tip } of new PackArchive(this.staged).open().branches) {
+      expectSame(nameOf(tip), factsOf(tip), factsOf(ledger.at(tip)));
+    }
+    for (const placement of ledger.placements()) {
+      expectSame(nameOf(placement), factsOf(stored.at(placement)), factsOf(placement));
+    }
+  }
+
+  private async checkCatalog(): Promise<void> {
+    const { catalog } = this.rebuilt.library;
+    for await (const key of this.store.keys({ prefix: CATALOG_PREFIX })) {
+      const id = idInKey(key);
+      if (catalog.get(id) === undefined) this.problems.push(`work ${id} is not in the ledger`);
+    }
+    expectSame('its count', new Catalog(this.staged).count, catalog.count);
+  }
+
+  private async checkSettings(): Promise<void> {
+    // Reading a value checks its checksum.
+    for await (const key of this.store.keys({ prefix: SETTINGS_PREFIX })) this.store.get(key);
+  }
+
+  private checkWork(entry: CatalogEntry): void {
+    expectSame('its entry in the list', new Catalog(this.staged).get(entry.id), entry);
+    const { log } = StoredWork.load(new SubjectLog(this.staged, this.stamps, entry.subject), entry);
+    const rebuilt = present(this.rebuilt.library.open(entry.subject)).stored.log;
+    // A stamp's hash is computed from the stored body, so equal stamps mean equal text.
+    for (let revision = 0; revision <= entry.lastRevision; revision++) {
+      const factsIn = (at: SubjectLog): unknown => [at.stamp(revision), at.laterCarriers(revision)];
+      expectSame(`revision ${revision}`, factsIn(log), factsIn(rebuilt));
+    }
+  }
+}
+
+function expectSame(what: string, stored: unknown, rebuilt: unknown): void {
+  if (!isDeepStrictEqual(stored, rebuilt)) throw new Error(`the ledger disagrees on ${what}`);
+}
+
+function nameOf({ node, sequence }: Placement): string {
+  return `block ${sequence} of node ${node}`;
+}
+
+function factsOf({ node, sequence, hash, past }: Placement): unknown {
+  const seen: Place[] = [];
+  VersionVector.EMPTY.differences(past, (branch, _, count) =>
+    seen.push({ branch, sequence: count }),
+  );
+  return { node, sequence, hash, seen };
+}

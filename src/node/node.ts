@@ -1,0 +1,169 @@
+import type { Network } from '../../transport/network.js';
+import type { FederationMode, Membership, Standing } from '../governance/membership.js';
+import { NamedMembership } from '../governance/named-membership.js';
+import type { Hash } from '../ledger/hash.js';
+import { Identity, type NodeId } from '../ledger/identity.js';
+import { AddressBook, type NamedPeer } from '../replication/address-book.js';
+import type { DropReason } from '../replication/drops.js';
+import { Replicator } from '../replication/replicator.js';
+import type { Clock } from '../runtime/clock.js';
+import type { Log } from '../runtime/log.js';
+import type { Random } from '../runtime/random.js';
+import { GroupCommit } from '../storage/group-commit.js';
+import { Settings } from '../storage/settings.js';
+import { StagedStore } from '../storage/staged-store.js';
+import type { Store } from '../storage/store.js';
+import { Grabs } from './grabs.js';
+import { Replica } from './replica.js';
+import { Scribe } from './scribe.js';
+import { WorkEditor } from './work-editor.js';
+import { WorkEvents } from './work-events.js';
+import { WorkReader } from './work-reader.js';
+
+const MODE_SETTING = 'mode';
+
+/** Everything through which a node touches the world. A simulation replaces all of it. */
+export interface NodeOptions {
+  readonly secretKey: Uint8Array;
+  readonly store: Store;
+  readonly network: Network;
+  readonly clock: Clock;
+  readonly random: Random;
+  readonly log: Log;
+  /** Added to those of earlier runs. */
+  readonly peers: readonly NamedPeer[];
+  /** If absent, that of the last run, or else closed. */
+  readonly mode?: FederationMode | undefined;
+}
+
+export interface NodeStatus extends Standing {
+  readonly peers: number;
+  readonly digest: Hash;
+}
+
+/** Counts since start-up. */
+export interface NodeCounters {
+  readonly dropped: Readonly<Record<DropReason, number>>;
+  readonly invalidChanges: number;
+  readonly failedDials: number;
+}
+
+/**
+ * Puts the planes together. Its parts answer from memory, at once; a caller must pass whatever it
+ * learns through {@link afterFlush} before it tells anyone.
+ */
+export class Node {
+  readonly id: NodeId;
+  readonly reader: WorkReader;
+  readonly editor: WorkEditor;
+  readonly grabs: Grabs;
+  readonly events: WorkEvents;
+  /** Resolves if the node can no longer write to its store. It has then stopped answering. */
+  readonly failure: Promise<unknown>;
+
+  private readonly commit: GroupCommit;
+  private readonly scribe: Scribe;
+  private readonly membership: Membership;
+  private readonly replicator: Replicator;
+
+  private constructor(
+    options: NodeOptions,
+    store: StagedStore,
+    private readonly replica: Replica,
+  ) {
+    const { clock, random } = options;
+    const { ledger, library } = replica;
+    const identity = new Identity(options.secretKey);
+    const commit = new GroupCommit(store, clock, () => {
+      scribe.sign();
+      library.stage();
+    });
+    const events = new WorkEvents(commit);
+    const scribe: Scribe = new Scribe({
+      ...{ identity, replica, commit, clock },
+      signed: (pack) => replicator.blocks.publish(pack),
+      revised: ({ stored, revision }, session) =>
+        events.emit(stored.subject, { type: 'revised', revision, session }),
+    });
+    const grabs: Grabs = new Grabs({
+      events,
+      leaseOn: (subject) => replicator.leases.holderOf(subject),
+      publish: (subject, session) => {
+        // So that peers have a holder's last edit before they hear of its release.
+        commit.atomically(() => scribe.sign());
+        replicator.gossip.publishGrab(subject, session);
+      },
+    });
+
+    const settings = new Settings(store, commit);
+    const book = new AddressBook(settings);
+    for (const peer of options.peers) book.name(peer);
+    if (options.mode !== undefined) settings.set(MODE_SETTING, options.mode);
+    const mode = settings.get(MODE_SETTING) === 'open' ? 'open' : 'closed';
+    const membership = new NamedMembership(mode, book);
+    const replicator: Replicator = new Replicator({
+      ...{ ...options, identity, ledger, commit, book, membership },
+      accept: (pack) => scribe.accept(pack),
+      grabs: () => grabs.own,
+      leaseChanged: (subject) => grabs.announce(subject),
+    });
+
+    this.id = identity.id;
+    this.reader = new WorkReader(replica, identity.id);
+    const reader = this.reader;
+    this.editor = new WorkEditor({ node: identity.id, library, reader, scribe, grabs, random });
+    this.grabs = grabs;
+    this.events = events;
+    this.failure = commit.failure;
+    this.commit = commit;
+    this.scribe = scribe;
+    this.membership = membership;
+    this.replicator = replicator;
+  }
+
+  /** Reads the store's indexes, and starts the network. The store stays the caller's to close. */
+  static async start(options: NodeOptions): Promise<Node> {
+    const store = new StagedStore(options.store);
+    const node = new Node(options, store, await Replica.open(store));
+    try {
+      await node.replicator.start();
+    } catch (error) {
+      await node.stop();
+      throw error;
+    }
+    return node;
+  }
+
+  /** Whether so much awaits the disk that requests should wait too. */
+  get isBacklogged(): boolean {
+    return this.commit.isBacklogged;
+  }
+
+  /** Runs a task, which must not throw, once all that has happened is on disk. Tasks keep order. */
+  afterFlush(task: () => void): void {
+    this.commit.afterFlush(task);
+  }
+
+  /** Resolves once all that has happened is on disk, or the node has failed. */
+  settled(): Promise<void> {
+    return this.commit.settled();
+  }
+
+  status(): NodeStatus {
+    const peers = this.replicator.links.nodes().length;
+    return { ...this.membership.standing(), peers, digest: this.replica.ledger.digest() };
+  }
+
+  counters(): NodeCounters {
+    const { drops, dialer } = this.replicator;
+    const { invalidChanges } = this.scribe;
+    return { dropped: drops.counts, invalidChanges, failedDials: dialer.failedDials };
+  }
+
+  /** Flushes, hands peers the last blocks, and closes the network. Make no request after it. */
+  async stop(): Promise<void> {
+    await this.settled();
+    await this.replicator.stop();
+    await this.settled();
+  }
+}

@@ -1,0 +1,104 @@
+import { blockRefOf, signBlock, TIME_MAX, weightOfBlocks } from '../ledger/block.js';
+import { type Change, weightOfChange } from '../ledger/change.js';
+import type { Identity } from '../ledger/identity.js';
+import { encodePack, type Pack } from '../ledger/pack.js';
+import type { Clock } from '../runtime/clock.js';
+import { present } from '../runtime/invariant.js';
+import { KiB } from '../runtime/limits.js';
+import type { GroupCommit } from '../storage/group-commit.js';
+import type { Applied, Arrival } from './library.js';
+import type { Replica } from './replica.js';
+
+/** A block is signed early at this weight, so that no peer is long busy with one. */
+const BLOCK_WEIGHT_MAX = 256 * KiB;
+
+/** In place of a session's number: the change came from another node. */
+export const NO_SESSION = 0;
+
+export interface ScribeOptions {
+  readonly identity: Identity;
+  readonly replica: Replica;
+  readonly commit: GroupCommit;
+  readonly clock: Clock;
+  readonly signed: (pack: Pack) => void;
+  readonly revised: (applied: Applied, session: number) => void;
+}
+
+interface OpenBlock {
+  readonly arrival: Arrival;
+  readonly changes: Change[];
+  weight: number;
+}
+
+/**
+ * The only writer of the replica. Our own changes take effect at once and gather in an open block,
+ * which is signed before any other block is applied, so the ledger's order is the order of effect.
+ */
+export class Scribe {
+  private open: OpenBlock | undefined;
+  private invalid = 0;
+
+  constructor(private readonly options: ScribeOptions) {}
+
+  /** How many changes in peers' blocks have been without effect since start-up. */
+  get invalidChanges(): number {
+    return this.invalid;
+  }
+
+  /** Applies a valid change that this node has made. */
+  write(change: Change, session: number): Applied {
+    const { replica, commit, revised } = this.options;
+    return commit.atomically(() => {
+      const weight = weightOfChange(change);
+      commit.touch(weight);
+      if (this.open !== undefined && this.open.weight + weight > BLOCK_WEIGHT_MAX) this.sign();
+      const open = (this.open ??= { arrival: this.nextArrival(), changes: [], weight: 0 });
+      const applied = present(replica.library.apply(change, open.arrival));
+      open.changes.push(change);
+      open.weight += weight;
+      revised(applied, session);
+      return applied;
+    });
+  }
+
+  /** Applies a peer's screened blocks. */
+  accept(pack: Pack): void {
+    const { replica, commit, revised } = this.options;
+    commit.atomically(() => {
+      commit.touch(weightOfBlocks(pack.blocks));
+      this.sign();
+      replica.accept(pack, (applied) => {
+        if (applied === undefined) this.invalid++;
+        else if (applied.isNew) revised(applied, NO_SESSION);
+      });
+    });
+  }
+
+  /** Closes the open block, if there is one. */
+  sign(): void {
+    if (this.open === undefined) return;
+    const { identity, replica, signed } = this.options;
+    const { arrival, changes } = this.open;
+    this.open = undefined;
+
+    const previous = replica.ledger.latestOf(identity.id)?.hash ?? null;
+    const heads = replica.ledger.heads().filter((head) => head.hash !== previous);
+    const { sequence, time } = arrival.carrier;
+    const fields = { sequence, previous, seen: heads.map(blockRefOf), time, changes };
+    const pack = encodePack([signBlock(identity, fields)]);
+    replica.ledger.append(pack);
+    signed(pack);
+  }
+
+  /** Where the next block will lie. Nothing else is appended meanwhile, so this cannot move. */
+  private nextArrival(): Arrival {
+    const { identity, replica, clock } = this.options;
+    const latest = replica.ledger.latestOf(identity.id);
+    const carrier = {
+      branch: latest?.branch ?? replica.ledger.branches.length,
+      sequence: latest === undefined ? 0 : latest.sequence + 1,
+      time: Math.min(Math.max(Math.floor(clock.now() / 1000), 0), TIME_MAX),
+    };
+    return { node: identity.id, carrier, past: undefined };
+  }
+}

@@ -1,0 +1,82 @@
+import { ledgerKeys } from '../ledger/keys.js';
+import { screenPack } from '../ledger/screening.js';
+import { StagedStore } from '../storage/staged-store.js';
+import { DamageError, type Store } from '../storage/store.js';
+import { IndexAudit } from './index-audit.js';
+import { Replica } from './replica.js';
+
+export interface Verification {
+  readonly blocks: number;
+  readonly changes: number;
+  readonly works: number;
+  /** One line for each thing that is damaged. */
+  readonly problems: readonly string[];
+}
+
+/**
+ * Checks a store without changing it. Its packs are replayed into `scratch`, an empty store, as if
+ * a peer had sent them, which checks every hash and signature; then its indexes are compared with
+ * those that the replay built.
+ */
+export async function verifyStore(store: Store, scratch: Store): Promise<Verification> {
+  const rebuilt = new StagedStore(scratch);
+  const replica = await Replica.open(rebuilt);
+  const problems: string[] = [];
+  let blocks = 0;
+  let changes = 0;
+  let unattached = 0;
+
+  for (const key of await packKeys(store, problems)) {
+    const bytes = readPack(store, key, problems);
+    if (bytes === undefined) continue;
+    const verdict = screenPack(bytes, replica.ledger);
+    if (verdict.kind === 'new') {
+      blocks += verdict.pack.blocks.length;
+      replica.accept(verdict.pack, () => changes++);
+      replica.library.stage();
+      await rebuilt.flush();
+    } else if (verdict.kind === 'unattached' && problems.length > 0) {
+      unattached++;
+    } else {
+      problems.push(`${key}: ${verdict.kind === 'known' ? 'it repeats blocks' : verdict.detail}`);
+    }
+  }
+
+  if (unattached > 0) problems.push(`${unattached} later packs follow blocks that are damaged`);
+  // With part of the ledger gone, every index would differ, and bury the cause.
+  if (problems.length === 0) await new IndexAudit(store, replica, problems).run();
+  return { blocks, changes, works: replica.library.catalog.count, problems };
+}
+
+/** The keys of the sealed packs and then of the tail, which is the order that they were applied in. */
+async function packKeys(store: Store, problems: string[]): Promise<string[]> {
+  const keys: string[] = [];
+  const series = [
+    { prefix: ledgerKeys.packs, keyOf: ledgerKeys.pack },
+    { prefix: ledgerKeys.tail, keyOf: ledgerKeys.tailPack },
+  ];
+  for (const { prefix, keyOf } of series) {
+    let expected = 0;
+    try {
+      for await (const key of store.keys({ prefix })) {
+        if (key !== keyOf(expected)) problems.push(`${keyOf(expected)} is missing`);
+        expected = Number.parseInt(key.slice(prefix.length), 16) + 1;
+        keys.push(key);
+      }
+    } catch (error) {
+      if (!(error instanceof DamageError)) throw error;
+      problems.push(error.message);
+    }
+  }
+  return keys;
+}
+
+function readPack(store: Store, key: string, problems: string[]): Uint8Array | undefined {
+  try {
+    return store.get(key);
+  } catch (error) {
+    if (!(error instanceof DamageError)) throw error;
+    problems.push(error.message);
+    return undefined;
+  }
+}

@@ -1,0 +1,165 @@
+import { type Assertion, encodeAssertions } from '../content/assertions.js';
+import { codePointLength, hasLoneSurrogate } from '../content/code-points.js';
+import { type Delta, type DeltaOp, deltaOf } from '../content/delta.js';
+import { wordDiff } from '../content/diff/word-diff.js';
+import { Work } from '../content/work.js';
+import {
+  type Change,
+  type ChangeFields,
+  nameChange,
+  refOf,
+  weightOfChange,
+  WRITER_BOUND,
+  writerOfClient,
+} from '../ledger/change.js';
+import { byHash } from '../ledger/hash.js';
+import type { NodeId } from '../ledger/identity.js';
+import {
+  ASSERTIONS_PER_CHANGE_MAX,
+  CHANGE_BYTES_MAX,
+  WORK_CODE_POINTS_MAX,
+} from '../runtime/limits.js';
+import type { Random } from '../runtime/random.js';
+import { Refusal } from './errors.js';
+import type { Grabs } from './grabs.js';
+import type { Library } from './library.js';
+import type { Scribe } from './scribe.js';
+import type { StoredWork } from './stored-work.js';
+import { headsOf, type WorkReader } from './work-reader.js';
+
+/** Makes a request safe to repeat, at any node. */
+export interface RequestKey {
+  readonly clientId: string;
+  readonly counter: number;
+}
+
+export interface WorkEditorOptions {
+  readonly node: NodeId;
+  readonly library: Library;
+  readonly reader: WorkReader;
+  readonly scribe: Scribe;
+  readonly grabs: Grabs;
+  readonly random: Random;
+}
+
+type Source = Pick<ChangeFields, 'origin' | 'writer' | 'counter'>;
+
+/** Turns clients' edits into changes. Every check comes before the first effect. */
+export class WorkEditor {
+  /** New on each start, so that a node restored from a copy never repeats a change it had made. */
+  private readonly writer: number;
+
+  constructor(private readonly options: WorkEditorOptions) {
+    this.writer = options.random.below(WRITER_BOUND);
+  }
+
+  /** Returns the work's id. */
+  create(session: number, text: string, key?: RequestKey): number {
+    const { node, library, scribe, random } = this.options;
+    checkText(text);
+    checkLength(codePointLength(text));
+    const own = { origin: node, writer: random.below(WRITER_BOUND), counter: 0 };
+    const source = key === undefined ? own : sourceOf(key);
+    const change = changeOf({ ...source, subject: null, parents: [] }, Work.creation(text));
+    return library.catalog.idOf(change.hash).entry?.id ?? scribe.write(change, session).id;
+  }
+
+  /** Replaces the whole text, keeping what is unchanged. Returns the new revision. */
+  revise(session: number, id: number, text: string): number {
+    const stored = this.openGrabbed(session, id);
+    checkText(text);
+    const delta = { splices: wordDiff(stored.work.text(), text), reach: 0 };
+    return this.edit(session, stored, stored.work.history.heads(), delta);
+  }
+
+  /** Edits the current text. Returns the new revision. */
+  reviseDelta(session: number, id: number, ops: readonly DeltaOp[]): number {
+    const stored = this.openGrabbed(session, id);
+    return this.edit(session, stored, stored.work.history.heads(), checkedDelta(ops));
+  }
+
+  /** Edits the text of any version, and merges the edit. Returns its revision. */
+  mergeDelta(
+    session: number,
+    id: number,
+    base: string,
+    ops: readonly DeltaOp[],
+    key?: RequestKey,
+  ): number {
+    const stored = this.options.reader.open(id);
+    return this.edit(session, stored, headsOf(stored, base), checkedDelta(ops), key);
+  }
+
+  private openGrabbed(session: number, id: number): StoredWork {
+    const { reader, grabs } = this.options;
+    grabs.requireHeld(reader.subjectOf(id), session);
+    return reader.open(id);
+  }
+
+  private edit(
+    session: number,
+    { work, log, subject }: StoredWork,
+    base: readonly number[],
+    { splices, reach }: Delta,
+    key?: RequestKey,
+  ): number {
+    const past = work.history.pastOf(base);
+    const length = work.length(past);
+    if (reach > length) {
+      const counts = `it covers ${reach} code points, and the text has ${length}`;
+      throw new Refusal('invalid_argument', `the delta runs past the end: ${counts}`);
+    }
+
+    const own = { origin: this.options.node, writer: this.writer, counter: work.history.length };
+    const { origin, writer, counter } = key === undefined ? own : sourceOf(key);
+    const parents = base.map((revision) => refOf(log.stamp(revision))).sort(byHash);
+    const assertions = work.assertionsFor(splices, past);
+    const change = changeOf({ origin, writer, counter, subject, parents }, assertions);
+    const known = work.history.find(change);
+    if (known !== undefined) return known;
+
+    let growth = 0;
+    for (const { deleted, inserted } of splices) growth += codePointLength(inserted) - deleted;
+    if (growth > 0) checkLength(work.length() + growth);
+    return this.options.scribe.write(change, session).revision;
+  }
+}
+
+function sourceOf({ clientId, counter }: RequestKey): Source {
+  checkText(clientId);
+  return { origin: null, writer: writerOfClient(clientId), counter };
+}
+
+function changeOf(
+  fields: Omit<ChangeFields, 'author' | 'body'>,
+  assertions: readonly Assertion[],
+): Change {
+  if (assertions.length > ASSERTIONS_PER_CHANGE_MAX) {
+    throw tooLarge(`touches over ${ASSERTIONS_PER_CHANGE_MAX} separate places`);
+  }
+  const { subject, origin, writer, counter, parents } = fields;
+  const body = encodeAssertions(assertions, fields);
+  const change = nameChange({ subject, author: null, origin, writer, counter, parents, body });
+  if (weightOfChange(change) > CHANGE_BYTES_MAX)
+    throw tooLarge(`is over ${CHANGE_BYTES_MAX} bytes`);
+  return change;
+}
+
+function tooLarge(how: string): Refusal {
+  return new Refusal('invalid_argument', `the edit ${how}; make it in parts`);
+}
+
+function checkedDelta(ops: readonly DeltaOp[]): Delta {
+  for (const op of ops) if (op.type === 'insert') checkText(op.text);
+  return deltaOf(ops);
+}
+
+function checkText(text: string): void {
+  if (hasLoneSurrogate(text)) throw new Refusal('invalid_argument', 'text holds a lone surrogate');
+}
+
+function checkLength(length: number): void {
+  if (length <= WORK_CODE_POINTS_MAX) return;
+  const limit = `the limit for a work is ${WORK_CODE_POINTS_MAX}`;
+  throw new Refusal('invalid_argument', `the text would have ${length} code points; ${limit}`);
+}

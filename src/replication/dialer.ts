@@ -1,0 +1,132 @@
+import { DialError, type Link, type Network } from '../../transport/network.js';
+import type { Membership } from '../governance/membership.js';
+import type { NodeId } from '../ledger/identity.js';
+import type { Clock } from '../runtime/clock.js';
+import { type Log, messageOf } from '../runtime/log.js';
+import type { Random } from '../runtime/random.js';
+import type { AddressBook } from './address-book.js';
+import type { Links } from './links.js';
+import { Redial } from './redial.js';
+
+/** Beyond the peers that it names, a node dials this many; the rest it reaches through them. */
+const LEARNT_NODES_DIALLED_MAX = 64;
+/** Nodes started together miss each other at first, which is not worth a warning. */
+const FAILURES_BEFORE_WARNING = 6;
+
+export interface DialerOptions {
+  readonly network: Network;
+  readonly book: AddressBook;
+  readonly membership: Membership;
+  readonly links: Links;
+  readonly clock: Clock;
+  readonly random: Random;
+  readonly log: Log;
+}
+
+/** Keeps a link to each node in the address book that this node admits. It dials nothing else. */
+export class Dialer {
+  private readonly byAddress = new Map<string, Redial>();
+  private readonly byNode = new Map<NodeId, Redial>();
+  /** For each named address, how its latest dials have failed. */
+  private readonly failures = new Map<string, { reason: string; count: number }>();
+  private failureTotal = 0;
+  private isStopped = false;
+
+  constructor(private readonly options: DialerOptions) {}
+
+  get failedDials(): number {
+    return this.failureTotal;
+  }
+
+  start(): void {
+    const { book, clock, random } = this.options;
+    for (const address of book.unpinned()) {
+      const isSettled = (): boolean => !book.unpinned().includes(address);
+      this.byAddress.set(address, new Redial(clock, random, isSettled, () => this.meet(address)));
+    }
+    this.hurryUnpinned();
+    for (const node of book.nodes()) this.hurry(node);
+  }
+
+  /** A stranger who has just dialled us may be one of those that we know only by address. */
+  hurryUnpinned(): void {
+    for (const redial of this.byAddress.values()) redial.hurry();
+  }
+
+  hurry(node: NodeId): void {
+    this.redialOf(node)?.hurry();
+  }
+
+  linkLost(node: NodeId): void {
+    this.redialOf(node)?.linkLost();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    for (const redial of [...this.byAddress.values(), ...this.byNode.values()]) redial.stop();
+  }
+
+  private redialOf(node: NodeId): Redial | undefined {
+    const { book, membership, links, clock, random } = this.options;
+    if (this.isStopped || !membership.admits(node)) return undefined;
+    const hasRoom = book.names(node) || this.byNode.size < LEARNT_NODES_DIALLED_MAX;
+    if (!this.byNode.has(node) && hasRoom && book.addressesOf(node).length > 0) {
+      const isLinked = (): boolean => links.has(node);
+      this.byNode.set(node, new Redial(clock, random, isLinked, () => this.reach(node)));
+    }
+    return this.byNode.get(node);
+  }
+
+  /** Pins whoever is first met at a named address. */
+  private async meet(address: string): Promise<void> {
+    const link = await this.dial(address, undefined, true);
+    if (link === undefined) return;
+    if (!this.isStopped) this.options.book.name({ address, node: link.peer });
+    this.options.links.adopt(link);
+  }
+
+  private async reach(node: NodeId): Promise<void> {
+    const { book, links } = this.options;
+    for (const address of book.addressesOf(node)) {
+      if (this.isStopped || links.has(node)) return;
+      const link = await this.dial(address, node, book.namedAddressesOf(node).includes(address));
+      if (link === undefined) continue;
+      links.adopt(link);
+      return;
+    }
+  }
+
+  private async dial(
+    address: string,
+    expected: NodeId | undefined,
+    isNamed: boolean,
+  ): Promise<Link | undefined> {
+    try {
+      const link = await this.options.network.dial(address, expected);
+      this.failures.delete(address);
+      return link;
+    } catch (error) {
+      this.failureTotal++;
+      if (isNamed && !this.isStopped) this.explain(address, expected, error);
+      return undefined;
+    }
+  }
+
+  private explain(address: string, expected: NodeId | undefined, error: unknown): void {
+    const { book, log } = this.options;
+    const reason = error instanceof DialError ? error.reason : 'unreachable';
+    const last = this.failures.get(address);
+    const count = last?.reason === reason ? last.count + 1 : 1;
+    this.failures.set(address, { reason, count });
+
+    if (reason === 'self' && expected === undefined) {
+      // So that every node can be started with the same list of peers.
+      book.disown(address);
+    } else if (reason !== 'unreachable' && count === 1) {
+      const advice = `to accept another, start with --peer ${address}/p2p/<its peer id>`;
+      log.warn({ pinned: expected }, `the node at ${address} is not the one pinned; ${advice}`);
+    } else if (reason === 'unreachable' && count === FAILURES_BEFORE_WARNING) {
+      log.warn({ cause: messageOf(error) }, `cannot reach ${address}; still trying`);
+    }
+  }
+}

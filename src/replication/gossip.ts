@@ -1,0 +1,156 @@
+import type { Hash } from '../ledger/hash.js';
+import type { Identity, NodeId } from '../ledger/identity.js';
+import { type Clock, Coalescer } from '../runtime/clock.js';
+import {
+  type Bulletin,
+  type GrabNews,
+  isAuthentic,
+  type News,
+  type PresenceNews,
+  readBulletin,
+  signBulletin,
+} from './bulletin.js';
+import type { Drops } from './drops.js';
+import { LEASE_MS, type Leases } from './leases.js';
+import type { Links } from './links.js';
+import { encodeMessage } from './messages.js';
+import type { Peer } from './peer.js';
+import type { Topology } from './topology.js';
+
+const PRESENCE_DELAY_MS = 10;
+const RENEWAL_INTERVAL_MS = LEASE_MS / 3;
+/** Two processes under one key outbid each other's serials for ever, so this is slow. */
+const OUTBID_DELAY_MS = 1000;
+
+export interface GossipOptions {
+  readonly identity: Identity;
+  readonly links: Links;
+  readonly topology: Topology;
+  readonly leases: Leases;
+  readonly drops: Drops;
+  readonly clock: Clock;
+  readonly addresses: () => readonly string[];
+  /** The grabs that this node's sessions hold. */
+  readonly grabs: () => ReadonlyMap<Hash, number>;
+  readonly learnt: (node: NodeId, addresses: readonly string[]) => void;
+}
+
+/** Floods this node's bulletins and relays the others': addresses, links and grabs. */
+export class Gossip {
+  private serial = 0;
+  private readonly presence: Coalescer;
+  private readonly outbid: Coalescer;
+  private readonly renewal: Coalescer;
+
+  constructor(private readonly options: GossipOptions) {
+    const { clock } = options;
+    this.presence = new Coalescer(clock, PRESENCE_DELAY_MS, () => this.publishPresence());
+    this.outbid = new Coalescer(clock, OUTBID_DELAY_MS, () => this.publishPresence());
+    this.renewal = new Coalescer(clock, RENEWAL_INTERVAL_MS, () => this.renewGrabs());
+  }
+
+  add(peer: Peer): void {
+    // Its own is among them: after a restart, that tells it which serial to beat.
+    for (const { bytes } of this.options.topology.bulletins()) sendBulletin(peer, bytes);
+    this.linksChanged();
+  }
+
+  linksChanged(): void {
+    this.presence.request();
+    this.survey();
+  }
+
+  publishGrab(subject: Hash, session: number): void {
+    this.publish({ kind: 'grabs', isComplete: false, grabs: [[subject, session]] });
+    this.renewal.request();
+  }
+
+  receive(source: Peer, bytes: Uint8Array): void {
+    const bulletin = readBulletin(bytes);
+    const { node, serial, news } = bulletin;
+    if (serial <= this.latestSerial(bulletin)) return;
+    if (!isAuthentic(bulletin)) {
+      this.options.drops.count(source.id, 'forged', 'a bulletin is not what its node signed');
+    } else if (node === this.options.identity.id) {
+      this.serial = serial;
+      this.outbid.request();
+    } else if (news.kind === 'presence') {
+      this.receivePresence(source, { ...bulletin, news });
+    } else {
+      this.receiveGrabs(source, { ...bulletin, news });
+    }
+  }
+
+  stop(): void {
+    for (const timer of [this.presence, this.outbid, this.renewal]) timer.cancel();
+  }
+
+  private latestSerial({ node, news }: Bulletin): number {
+    const { identity, topology, leases } = this.options;
+    if (node === identity.id) return this.serial;
+    const serial =
+      news.kind === 'presence' ? topology.presenceOf(node)?.serial : leases.serialOf(node);
+    return serial ?? -1;
+  }
+
+  private receivePresence(source: Peer, bulletin: Bulletin<PresenceNews>): void {
+    const { topology, learnt } = this.options;
+    const linksBefore = topology.presenceOf(bulletin.node)?.news.links ?? [];
+    if (!topology.record(bulletin)) return;
+    this.relay(source, bulletin);
+    learnt(bulletin.node, bulletin.news.addresses);
+    this.survey();
+
+    // We relayed nothing from the nodes that a neighbour was linked to, so it may have missed some.
+    if (source.id !== bulletin.node) return;
+    for (const node of linksBefore) {
+      const missed = topology.isLinked(source.id, node) ? undefined : topology.presenceOf(node);
+      if (missed !== undefined) sendBulletin(source, missed.bytes);
+    }
+  }
+
+  private receiveGrabs(source: Peer, bulletin: Bulletin<GrabNews>): void {
+    if (this.options.leases.record(bulletin)) this.relay(source, bulletin);
+  }
+
+  private relay(source: Peer, { node, bytes }: Bulletin): void {
+    const { links, topology } = this.options;
+    for (const peer of links.peers) {
+      const hasIt = peer.id === source.id || peer.id === node || topology.isLinked(peer.id, node);
+      if (!hasIt) sendBulletin(peer, bytes);
+    }
+  }
+
+  private survey(): void {
+    const { links, topology, leases } = this.options;
+    const { gained, lost } = topology.survey(links.nodes());
+    for (const node of lost) leases.forget(node);
+    for (const node of gained) leases.reconsider(node);
+    if (gained.length > 0) this.renewGrabs();
+  }
+
+  private publishPresence(): void {
+    const { addresses, links } = this.options;
+    this.publish({ kind: 'presence', addresses: addresses(), links: links.nodes() });
+  }
+
+  private renewGrabs(): void {
+    const grabs = [...this.options.grabs()];
+    if (grabs.length === 0) return;
+    this.publish({ kind: 'grabs', isComplete: true, grabs });
+    this.renewal.request();
+  }
+
+  private publish(news: News): void {
+    const { identity, links, clock } = this.options;
+    if (links.peers.size === 0) return;
+    // Microseconds, so that no rate of bulletins outruns the clock that the next run starts from.
+    this.serial = Math.max(this.serial + 1, Math.floor(clock.now()) * 1000);
+    const bytes = signBulletin(identity, this.serial, news);
+    for (const peer of links.peers) sendBulletin(peer, bytes);
+  }
+}
+
+function sendBulletin(peer: Peer, bulletin: Uint8Array): void {
+  peer.sendEncoded(encodeMessage({ type: 'bulletin', bulletin }));
+}

@@ -1,0 +1,56 @@
+import type { BlockRef } from '../ledger/block.js';
+import type { NodeId } from '../ledger/identity.js';
+import type { Ledger } from '../ledger/ledger.js';
+import { VersionVector } from '../reconciliation/version-vector.js';
+import { type Message, Round } from './messages.js';
+
+const NO_PACK = new Uint8Array(0);
+
+/**
+ * Answers one peer's pulls. A pull names the tips of the peer's branches. Those that we hold say
+ * exactly what it has. One that we lack means that the peer is ahead of us on that node's chain, or
+ * that the chain forked; two probes tell which, and where, before anything is sent twice.
+ */
+export class PageServer {
+  /** Our blocks that the peer is known to hold. It only grows, so a catch-up always ends. */
+  private held = VersionVector.EMPTY;
+
+  constructor(private readonly ledger: Ledger) {}
+
+  answer(round: number, refs: readonly BlockRef[]): Message {
+    const doubtful = new Set<NodeId>();
+    for (const ref of refs) {
+      const placement = this.ledger.find(ref);
+      if (placement === undefined) doubtful.add(ref.node);
+      else this.held = this.held.join(placement.past);
+    }
+
+    const probes = round === Round.Final ? [] : this.probes(round, doubtful);
+    if (probes.length > 0) return { type: 'probe', refs: probes };
+
+    const page = this.ledger.pageBeyond(this.held);
+    if (page === undefined) return { type: 'page', more: false, pack: NO_PACK };
+    this.held = page.held;
+    return { type: 'page', more: this.ledger.firstBeyond(this.held).length > 0, pack: page.bytes };
+  }
+
+  /**
+   * First our tips; then blocks at doubling distances back from them, which places a fork to within
+   * its own distance from the tip.
+   */
+  private probes(round: number, doubtful: ReadonlySet<NodeId>): BlockRef[] {
+    const refs: BlockRef[] = [];
+    for (const { branch, sequence: first } of this.ledger.firstBeyond(this.held)) {
+      const tip = this.ledger.tipOf(branch);
+      if (!doubtful.has(tip.node)) continue;
+      if (round === Round.First) {
+        refs.push(tip);
+        continue;
+      }
+      for (let back = 1; tip.sequence - back >= first; back *= 2) {
+        refs.push(this.ledger.at({ branch, sequence: tip.sequence - back }));
+      }
+    }
+    return refs;
+  }
+}

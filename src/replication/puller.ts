@@ -1,0 +1,134 @@
+import type { BlockRef } from '../ledger/block.js';
+import { DecodeError } from '../ledger/bytes.js';
+import type { Ledger } from '../ledger/ledger.js';
+import type { Clock, Timer } from '../runtime/clock.js';
+import type { GroupCommit } from '../storage/group-commit.js';
+import { Round } from './messages.js';
+import type { Peer } from './peer.js';
+
+/** How long one peer's answer is awaited before another is asked as well. */
+const PATIENCE_MS = 1000;
+
+interface Source {
+  readonly peer: Peer;
+  /** Whether it may hold blocks that we lack. */
+  isAhead: boolean;
+  /** Whether its last page was of use, so that it needs no probing for the next. */
+  isInStep: boolean;
+  /** The pull that it has yet to answer. */
+  asked: Pull | undefined;
+  /** How long it has kept us waiting in this catch-up. */
+  waitedMs: number;
+}
+
+interface Pull {
+  readonly source: Source;
+  round: number;
+  sentAt: number;
+  patience: Timer | undefined;
+}
+
+/**
+ * Fetches what this node lacks, a page at a time and no faster than the disk takes it. It asks one
+ * peer at a time, so that nothing is sent twice, and always the one that has cost it least time,
+ * so that a slow or withholding peer holds up little but itself.
+ */
+export class Puller {
+  private readonly sources = new Map<Peer, Source>();
+  private awaited: Pull | undefined;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly commit: GroupCommit,
+    private readonly clock: Clock,
+  ) {}
+
+  add(peer: Peer): void {
+    this.sources.set(peer, {
+      peer,
+      isAhead: false,
+      isInStep: false,
+      asked: undefined,
+      waitedMs: 0,
+    });
+  }
+
+  remove(peer: Peer): void {
+    this.sources.delete(peer);
+    this.stopAwaiting(peer);
+    this.pullNext();
+  }
+
+  /** The peer has shown that it holds a block that we lack. */
+  noteAhead(peer: Peer): void {
+    const source = this.sources.get(peer);
+    if (source === undefined) return;
+    source.isAhead = true;
+    this.pullNext();
+  }
+
+  answerProbe(peer: Peer, probes: readonly BlockRef[]): void {
+    const asked = this.sources.get(peer)?.asked;
+    if (asked === undefined || asked.round === Round.Final) throw new DecodeError('a stray probe');
+    asked.round++;
+    const held = probes.filter((ref) => this.ledger.find(ref) !== undefined);
+    peer.send({ type: 'pull', round: asked.round, refs: [...held, ...this.tips()] });
+  }
+
+  /** Ends a pull. `take` applies the page, and says what came of it. */
+  receivePage(peer: Peer, more: boolean, take: () => 'new' | 'known' | 'bad'): void {
+    const source = this.sources.get(peer);
+    if (source?.asked === undefined) throw new DecodeError('a stray page');
+    source.waitedMs += Math.max(1, this.clock.elapsed() - source.asked.sentAt);
+    source.asked = undefined;
+    this.stopAwaiting(peer);
+
+    const outcome = take();
+    // Whatever the peer announced before it sent this page, `more` has accounted for.
+    source.isAhead = more && outcome !== 'bad';
+    source.isInStep = source.isAhead && outcome === 'new';
+    this.pullNext();
+  }
+
+  private pullNext(): void {
+    if (this.awaited !== undefined) return;
+    const source = this.cheapestAhead();
+    if (source !== undefined) this.pull(source);
+    else for (const idle of this.sources.values()) idle.waitedMs = 0;
+  }
+
+  private pull(source: Source): void {
+    const round = source.isInStep ? Round.Final : Round.First;
+    const asked: Pull = { source, round, sentAt: this.clock.elapsed(), patience: undefined };
+    source.asked = this.awaited = asked;
+    // The pull leaves once the last page is flushed, which is what paces a catch-up to the disk.
+    source.peer.send({ type: 'pull', round, refs: this.tips() });
+    this.commit.afterFlush(() => {
+      if (this.awaited !== asked) return;
+      asked.sentAt = this.clock.elapsed();
+      asked.patience = this.clock.after(PATIENCE_MS, () => {
+        this.awaited = undefined;
+        this.pullNext();
+      });
+    });
+  }
+
+  private cheapestAhead(): Source | undefined {
+    let cheapest: Source | undefined;
+    for (const source of this.sources.values()) {
+      if (!source.isAhead || source.asked !== undefined) continue;
+      if (cheapest === undefined || source.waitedMs < cheapest.waitedMs) cheapest = source;
+    }
+    return cheapest;
+  }
+
+  private stopAwaiting(peer: Peer): void {
+    if (this.awaited?.source.peer !== peer) return;
+    this.awaited.patience?.cancel();
+    this.awaited = undefined;
+  }
+
+  private tips(): BlockRef[] {
+    return this.ledger.branches.map((branch) => branch.tip);
+  }
+}

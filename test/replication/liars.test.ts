@@ -1,0 +1,182 @@
+import { describe, expect, it } from 'vitest';
+import { Domain, hashOf } from '../../src/ledger/hash.js';
+import { signBulletin } from '../../src/replication/bulletin.js';
+import { encodeMessage } from '../../src/replication/messages.js';
+import { Cluster, expectConverged } from '../support/cluster.js';
+import { Forger, packOf } from '../support/forger.js';
+import { ScriptedPeer } from '../support/scripted-peer.js';
+import { eachSeed } from '../support/seeded.js';
+
+const NO_DROPS = { forged: 0, malformed: 0, oversized: 0, unattached: 0 };
+
+async function facingLiar(cluster = new Cluster()) {
+  const a = await cluster.start('a', { mode: 'open' });
+  const liar = await ScriptedPeer.dial(cluster, 'liar', 'a');
+  const [forger, other] = ['liar', 'other'].map((name) => new Forger(cluster.secretKeyOf(name)));
+  return { cluster, a, liar, forger, other };
+}
+
+async function textsOn(member) {
+  return (await member.view()).works.map((work) => work.text);
+}
+
+describe('a bad block', () => {
+  it('takes the rest of its pack with it, is counted, and is not relayed', async () => {
+    const { cluster, a, liar, forger, other } = await facingLiar();
+    const witness = await ScriptedPeer.dial(cluster, 'witness', 'a');
+    const good = forger.block(null, [forger.creation('good')]);
+    const framed = { ...other.block(null, [other.creation('framed')]), signature: good.signature };
+    liar.push(packOf(good, framed));
+    liar.push(packOf(good).subarray(0, -1));
+    await cluster.run();
+    expect(a.node.counters().dropped).toEqual({ ...NO_DROPS, forged: 1, malformed: 1 });
+    expect([await textsOn(a), witness.ofType('push')]).toEqual([[], []]);
+
+    liar.push(packOf(good));
+    await cluster.run();
+    expect([await textsOn(a), witness.ofType('push').length]).toEqual([['good'], 1]);
+  });
+
+  it.each([
+    ['a parent that nobody holds', (forger) => forger.block(forger.block(null, []), [])],
+    ['a skipped sequence number', (forger, held) => forger.block({ ...held, sequence: 5 }, [])],
+    ["another node's block as its previous", (_, held, other) => other.block(held, [])],
+  ])('is dropped if a page gives it %s', async (_, make) => {
+    const { cluster, a, liar, forger, other } = await facingLiar();
+    const held = forger.block(null, [forger.creation('held')]);
+    const orphan = make(forger, held, other);
+    liar.onMessage = ({ type }) =>
+      type === 'pull' && liar.send({ type: 'page', more: true, pack: packOf(orphan) });
+    liar.push(packOf(held));
+    liar.push(packOf(orphan));
+    await cluster.run();
+    expect(a.node.counters().dropped).toEqual({ ...NO_DROPS, unattached: 1 });
+    expect(await a.verify()).toMatchObject({ blocks: 1, problems: [] });
+  });
+});
+
+describe('an invalid change in a good block', () => {
+  it.each([
+    ['an unknown assertion', () => ({ body: Uint8Array.of(99) })],
+    ['an author who has granted nothing', () => ({ author: 'a'.repeat(64) })],
+    ["another node's origin", (other) => ({ origin: other.identity.id })],
+    ['a subject that does not exist', () => ({ subject: 'b'.repeat(64) })],
+    [
+      'a parent that does not exist',
+      () => ({ parents: [{ writer: 77, counter: 0, hash: 'c'.repeat(64) }] }),
+    ],
+    ['no parent', () => ({ parents: [] })],
+    ['a parent and no subject', () => ({ subject: null })],
+  ])('has no effect and blocks nothing, given %s', async (_, fieldsOf) => {
+    const { cluster, a, liar, forger, other } = await facingLiar();
+    const b = await cluster.start('b', { peers: ['a'] });
+    const creation = forger.creation('');
+    const invalid = forger.prepend(creation, 'bad', fieldsOf(other));
+    const onInvalid = forger.change(creation.hash, [invalid], []);
+    liar.push(
+      packOf(forger.block(null, [creation, invalid, onInvalid, forger.prepend(creation, 'good')])),
+    );
+    await cluster.run();
+    expect([await textsOn(a), a.node.counters().invalidChanges]).toEqual([['good'], 2]);
+    await expectConverged([a, b]);
+  });
+
+  it("stays invalid if its parent is outside its block's past, whichever arrives first", async () => {
+    const views = [];
+    for (const order of [
+      [0, 1, 2],
+      [0, 2, 1],
+    ]) {
+      const { cluster, a, liar, forger, other } = await facingLiar();
+      const creation = forger.creation('');
+      const unseen = forger.prepend(creation, 'unseen');
+      const dependent = forger.prepend(unseen, 'dependent ');
+      const root = forger.block(null, [creation]);
+      const blocks = [root, forger.block(root, [unseen]), other.block(null, [dependent], [root])];
+      for (const at of order) liar.push(packOf(blocks[at]));
+      await cluster.run();
+      expect(await textsOn(a)).toEqual(['unseen']);
+
+      liar.push(packOf(other.block(blocks[2], [dependent], [blocks[1]])));
+      await cluster.run();
+      expect(await textsOn(a)).toEqual(['unseendependent ']);
+      views.push(await a.view());
+    }
+    expect(views[1]).toEqual(views[0]);
+  });
+});
+
+describe('a peer that withholds', () => {
+  it.each([
+    ['never answers', () => {}],
+    [
+      'answers slowly with nothing, for ever',
+      (liar, cluster) =>
+        cluster.clock.after(900, () =>
+          liar.send({ type: 'page', more: true, pack: new Uint8Array() }),
+        ),
+    ],
+  ])('delays a catch-up by one wait at most if it %s', async (_, answer) => {
+    const { cluster, a, liar, forger } = await facingLiar();
+    liar.onMessage = ({ type }) => type === 'pull' && answer(liar, cluster);
+    liar.send({ type: 'heads', refs: [forger.block(null, [])] });
+    await cluster.settle();
+    expect(liar.ofType('pull')).toHaveLength(1);
+
+    const b = await cluster.start('b', { peers: ['a'] });
+    for (let page = 0; page < 10; page++) b.create('x'.repeat(600_000));
+    await cluster.run(1000);
+    expect(a.node.reader.count).toBe(10);
+  });
+});
+
+describe('a message', () => {
+  it("cannot grab a work in another node's name", async () => {
+    const { cluster, a, liar, forger, other } = await facingLiar();
+    const subject = a.subject(a.create('text'));
+    const presence = { kind: 'presence', addresses: [], links: [other.identity.id] };
+    const grabs = { kind: 'grabs', isComplete: true, grabs: [[subject, 1]] };
+    const framed = { id: other.identity.id, sign: (hash) => forger.identity.sign(hash) };
+    liar.send({ type: 'bulletin', bulletin: signBulletin(forger.identity, 1, presence) });
+    liar.send({ type: 'bulletin', bulletin: signBulletin(framed, 1, grabs) });
+    await cluster.settle();
+    expect([a.node.grabs.holderOf(subject), a.node.counters().dropped.forged]).toEqual([
+      undefined,
+      1,
+    ]);
+
+    liar.send({ type: 'bulletin', bulletin: signBulletin(other.identity, 1, grabs) });
+    await cluster.settle();
+    expect(a.node.grabs.holderOf(subject)).toBeDefined();
+  });
+
+  it('that is damaged in any way costs its link at most', () =>
+    eachSeed(150, async (dice) => {
+      const { cluster, a, liar, forger } = await facingLiar(new Cluster(dice));
+      const id = a.create('mine');
+      const block = forger.block(null, [forger.creation('theirs')]);
+      const subject = hashOf(Domain.client, (out) => out.byte(0));
+      const news = [
+        { kind: 'presence', addresses: ['there'], links: [a.node.id] },
+        { kind: 'grabs', isComplete: false, grabs: [[subject, 3]] },
+      ];
+      const messages = [
+        { type: 'hello', version: 1 },
+        { type: 'heads', refs: [block] },
+        { type: 'push', pack: packOf(block) },
+        { type: 'pull', round: dice.below(3), refs: [block, { ...block, node: a.node.id }] },
+        { type: 'probe', refs: [block] },
+        { type: 'page', more: true, pack: packOf(block) },
+        { type: 'bulletin', bulletin: signBulletin(forger.identity, 1, dice.pick(news)) },
+      ];
+      for (let sent = 0; sent < 5; sent++) {
+        const whole = encodeMessage(dice.pick(messages));
+        const bytes = whole.slice(0, dice.chance(0.2) ? dice.below(whole.length) : undefined);
+        if (dice.chance(0.7)) bytes[dice.below(bytes.length)] = dice.below(256);
+        liar.link.send(bytes);
+      }
+      await cluster.run();
+      expect(a.logs.filter(({ level }) => level === 'error')).toEqual([]);
+      expect([a.text(id), (await a.verify()).problems]).toEqual(['mine', []]);
+    }));
+});
