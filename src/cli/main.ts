@@ -1,0 +1,10 @@
+#!/usr/bin/env node
+import { messageOf } from '../runtime/log.js';
+import { program } from './program.js';
+
+try {
+  await program().parseAsync();
+} catch (error) {
+  process.stderr.write(`error: ${messageOf(error).replaceAll(/\s*\n\s*/g, ' ')}\n`);
+  process.exitCode = 1;
+}

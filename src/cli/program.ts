@@ -1,0 +1,75 @@
+// Commands load when they run, so that a mistyped flag does not wait for libp2p.
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address.js';
+import { DEFAULT_ADDRESS } from './gateway-address.js';
+import type { RunFlags } from './run.js';
+import { VERSION } from './version.js';
+
+export function program(): Command {
+  const xudanu = new Command('xudanu')
+    .description('A federated, conflict-preserving hypertext store.')
+    .version(VERSION)
+    // Commander puts its suggestion on a line of its own.
+    .configureOutput({
+      outputError: (text, write) => write(`${text.trim().replaceAll('\n', ' ')}\n`),
+    });
+
+  xudanu
+    .command('init')
+    .description('make a data directory, with a new identity')
+    .argument('<data-dir>')
+    .action(async (path: string) => (await import('./init.js')).init(path));
+
+  xudanu
+    .command('run')
+    .description('serve a node until Ctrl-C or SIGTERM')
+    .argument('[addr]', `host:port of the gateway; port 0 picks one (default: ${DEFAULT_ADDRESS})`)
+    .argument('[data-dir]', 'initialized if empty; without one, the node runs in memory')
+    .option(
+      '--peer <addr>',
+      "another node's gateway (host, host:port or URL) or multiaddr; repeatable, and remembered",
+      each(parsePeer),
+    )
+    .addOption(
+      new Option(
+        '--federation-mode <mode>',
+        'closed takes only named peers, and open takes anyone (default: as last run, or closed)',
+      ).choices(['closed', 'open']),
+    )
+    .option('--name <label>', "a label for this node's log")
+    .option(
+      '--p2p-listen <multiaddr>',
+      "where libp2p listens; repeatable (default: free ports of the gateway's host)",
+      each(parseMultiaddr),
+    )
+    .option(
+      '--p2p-announce <multiaddr>',
+      'what to tell peers in place of the addresses listened on; repeatable',
+      each(parseMultiaddr),
+    )
+    .action(async (first: string | undefined, second: string | undefined, flags: RunFlags) =>
+      (await import('./run.js')).run(first, second, flags),
+    );
+
+  xudanu
+    .command('verify')
+    .description("check every hash, signature and index of a stopped node's directory")
+    .argument('<data-dir>')
+    .option('--json', 'print the findings as JSON')
+    .action(async (path: string, flags: { json?: boolean }) =>
+      (await import('./verify.js')).verify(path, flags),
+    );
+
+  return xudanu;
+}
+
+/** Collects the values of a flag that may be given several times. */
+function each<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
+  return (text, earlier = []) => {
+    try {
+      return [...earlier, parse(text)];
+    } catch (error) {
+      throw error instanceof AddressError ? new InvalidArgumentError(error.message) : error;
+    }
+  };
+}

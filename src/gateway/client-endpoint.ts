@@ -1,0 +1,87 @@
+import { once } from 'node:events';
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { type WebSocket, WebSocketServer } from 'ws';
+import type { Node } from '../node/node.js';
+import { FRAME_BYTES_MAX } from '../runtime/limits.js';
+import type { Log } from '../runtime/log.js';
+import { ClientSocket, CloseCode } from './client-socket.js';
+import { PROTOCOL_VERSION } from './protocol/frames.js';
+import { jsonCodec } from './protocol/json-codec.js';
+import { Sessions } from './sessions.js';
+
+const VERSIONS = ['1', '2'];
+const CAPABILITIES = ['json', 'detector_events'];
+/** The system then notices a client that vanished, and its grabs are freed. */
+const KEEP_ALIVE_AFTER_MS = 30_000;
+/** How long clients get to answer our closing frames. */
+const CLOSE_GRACE_MS = 1000;
+
+/** The v2 WebSocket endpoint. */
+export class ClientEndpoint {
+  private readonly sessions: Sessions;
+  private readonly clients = new Set<ClientSocket>();
+  private readonly server = new WebSocketServer({
+    noServer: true,
+    maxPayload: FRAME_BYTES_MAX,
+    perMessageDeflate: false,
+    // The codec answers bad UTF-8 with an error, where `ws` would close the socket.
+    skipUTF8Validation: true,
+  });
+
+  constructor(
+    private readonly node: Node,
+    private readonly version: string,
+    private readonly log: Log,
+  ) {
+    this.sessions = new Sessions(node.grabs);
+  }
+
+  accept(request: IncomingMessage, stream: Duplex, head: Buffer, query: URLSearchParams): void {
+    request.socket.setKeepAlive(true, KEEP_ALIVE_AFTER_MS);
+    this.server.handleUpgrade(request, stream, head, (socket) => {
+      socket.on('error', (error) => this.log.debug({ cause: error.message }, 'a socket failed'));
+      const version = query.get('version') ?? String(PROTOCOL_VERSION);
+      if (!VERSIONS.includes(version)) {
+        refuse(socket, 'unsupported_version', `version must be ${VERSIONS.join(' or ')}`);
+      } else if (query.get('format') !== 'json') {
+        refuse(socket, 'protocol_error', 'only the JSON codec is served; add ?format=json');
+      } else {
+        this.welcome(socket, stream, Number(version));
+      }
+    });
+  }
+
+  /** Sends every reply that is owed, and closes every socket. */
+  async close(): Promise<void> {
+    const closed = once(this.server, 'close');
+    this.server.close();
+    for (const client of this.clients) client.close(CloseCode.goingAway, 'server_shutting_down');
+    await this.node.settled();
+    const grace = setTimeout(() => {
+      for (const socket of this.server.clients) socket.terminate();
+    }, CLOSE_GRACE_MS);
+    await closed;
+    clearTimeout(grace);
+  }
+
+  private welcome(socket: WebSocket, stream: Duplex, negotiated: number): void {
+    const { node, sessions, version, log } = this;
+    const caller = { node, sessions, version, session: sessions.begin() };
+    const handshake = {
+      server_version: PROTOCOL_VERSION,
+      negotiated_version: negotiated,
+      server_id: `xudanu-${version}`,
+      server_capabilities: CAPABILITIES,
+    };
+    const client = new ClientSocket({ socket, stream, codec: jsonCodec, caller, handshake, log });
+    this.clients.add(client);
+    socket.on('close', () => this.clients.delete(client));
+  }
+}
+
+/** A refusal takes the place of the handshake, and has neither `v` nor `id`. */
+function refuse(socket: WebSocket, code: string, message: string): void {
+  socket.send(JSON.stringify({ type: 'error', code, message }));
+  socket.close(CloseCode.unsupported, code);
+}

@@ -1,0 +1,93 @@
+import type { IncomingMessage } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { fastify, type FastifyInstance } from 'fastify';
+import type { Registry } from 'prom-client';
+import type { Node } from '../node/node.js';
+import type { Log } from '../runtime/log.js';
+import { ClientEndpoint } from './client-endpoint.js';
+import { metricsOf } from './metrics.js';
+
+export type UpgradeHandler = (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
+
+interface Services {
+  readonly node: Node;
+  readonly clients: ClientEndpoint;
+  readonly federation: UpgradeHandler;
+  readonly metrics: Registry;
+}
+
+/**
+ * The node's HTTP port. It listens before there is a node, because the node must know the port to
+ * tell its peers; requests that come meanwhile wait.
+ */
+export class Gateway {
+  private readonly app: FastifyInstance = fastify({ logger: false, forceCloseConnections: true });
+  private clients: ClientEndpoint | undefined;
+  private provide: ((services: Services) => void) | undefined;
+  private readonly services = new Promise<Services>((resolve) => (this.provide = resolve));
+  /** Upgrades that wait for the node. The HTTP server no longer counts them as its own. */
+  private readonly waiting = new Set<Duplex>();
+
+  constructor(
+    private readonly version: string,
+    private readonly log: Log,
+  ) {
+    this.app.get('/health', () => this.health());
+    this.app.get('/metrics', async (_request, reply) => {
+      const { metrics } = await this.services;
+      return reply.type(metrics.contentType).send(await metrics.metrics());
+    });
+    this.app.server.on('upgrade', (request, stream, head) => {
+      stream.on('error', () => stream.destroy());
+      this.waiting.add(stream);
+      void this.services.then((services) => {
+        this.waiting.delete(stream);
+        upgrade(services, request, stream, head);
+      });
+    });
+  }
+
+  /** Returns the port that was bound. */
+  async listen(ip: string, port: number): Promise<number> {
+    await this.app.listen({ host: ip, port });
+    return (this.app.server.address() as AddressInfo).port;
+  }
+
+  /** `federation` is given the WebSocket upgrades that other nodes make. */
+  serve(node: Node, federation: UpgradeHandler): void {
+    this.clients = new ClientEndpoint(node, this.version, this.log);
+    this.provide?.({ node, clients: this.clients, federation, metrics: metricsOf(node) });
+  }
+
+  /** Call it before the node stops, so that clients get the replies that they are owed. */
+  async closeClients(): Promise<void> {
+    await this.clients?.close();
+  }
+
+  /** Call it after the node has stopped: it waits for peers' sockets on this port to close. */
+  async close(): Promise<void> {
+    for (const stream of this.waiting) stream.destroy();
+    await this.app.close();
+  }
+
+  private async health(): Promise<object> {
+    const { node } = await this.services;
+    const { federationId, mode, role, members, voters, peers, digest } = node.status();
+    await new Promise<void>((resolve) => node.afterFlush(resolve));
+    const identity = { version: this.version, node_id: node.id, federation_id: federationId };
+    return { status: 'ok', ...identity, mode, role, members, voters, peers, digest };
+  }
+}
+
+function upgrade(services: Services, request: IncomingMessage, stream: Duplex, head: Buffer): void {
+  const [, path, query] = /^([^?]*?)\/?(?:\?(.*))?$/s.exec(request.url ?? '') ?? [];
+  if (path === '/xudanu') {
+    services.clients.accept(request, stream, head, new URLSearchParams(query));
+  } else if (path === '/federation') {
+    services.federation(request, stream, head);
+  } else {
+    const response = 'HTTP/1.1 404 Not Found\r\nConnection: close\r\nContent-Length: 0\r\n\r\n';
+    stream.end(response, () => stream.destroy());
+  }
+}

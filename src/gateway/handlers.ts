@@ -1,0 +1,160 @@
+// Each operation, translated into calls on the node.
+import type { Node } from '../node/node.js';
+import { ProtocolError } from './protocol/errors.js';
+import type { Request } from './protocol/frames.js';
+import {
+  type OperationName,
+  OPERATIONS,
+  type PayloadOf,
+  type Permission,
+  type Result,
+  type ResultOf,
+} from './protocol/operations.js';
+import { BUILT_IN_CLUBS, editionOf, PUBLIC_CLUB } from './protocol/shapes.js';
+import type { Session, Sessions } from './sessions.js';
+
+/** What one socket's requests act on. */
+export interface Caller {
+  readonly node: Node;
+  readonly sessions: Sessions;
+  readonly version: string;
+  session: Session;
+}
+
+type Handlers = {
+  readonly [Name in OperationName]: (
+    caller: Caller,
+    payload: PayloadOf<Name>,
+  ) => ResultOf<Name> | Promise<ResultOf<Name>>;
+};
+
+const VOID = { type: 'void' } as const;
+
+function humber(value: number): Result<'humber'> {
+  return { type: 'humber', value };
+}
+
+function edition(text: string): Result<'edition'> {
+  return { type: 'edition', value: editionOf(text) };
+}
+
+const handlers: Handlers = {
+  session_connect(caller) {
+    if (!caller.sessions.isLive(caller.session)) caller.session = caller.sessions.begin();
+    return { type: 'id', value: caller.session.id };
+  },
+
+  session_disconnect({ sessions, session }) {
+    sessions.end(session);
+    return VOID;
+  },
+
+  session_login_public({ session }) {
+    session.isLoggedIn = true;
+    return { type: 'id', value: PUBLIC_CLUB };
+  },
+
+  server_stats: ({ node, sessions, version }) => ({
+    type: 'server_info',
+    value: {
+      version,
+      session_count: sessions.count,
+      work_count: node.reader.count,
+      club_count: Object.keys(BUILT_IN_CLUBS).length,
+      edition_count: 0,
+      is_accepting_connections: true,
+    },
+  }),
+
+  work_create: ({ node, session }, { edition: text, request_key }) => ({
+    type: 'id',
+    value: node.editor.create(session.id, text, request_key ?? undefined),
+  }),
+
+  async work_list({ node }, page) {
+    const entries = await node.reader.list(page?.after ?? undefined, page?.limit ?? Infinity);
+    const value = entries.map(({ id, subject, lastRevision, title }) => ({
+      work_id: id,
+      owner: PUBLIC_CLUB,
+      revision_count: lastRevision,
+      is_grabbed: node.grabs.holderOf(subject) !== undefined,
+      ...(title === '' ? {} : { title }),
+    }));
+    return { type: 'work_list', value };
+  },
+
+  work_get_edition: ({ node }, { work_id }) => edition(node.reader.text(work_id)),
+
+  work_revision_count: ({ node }, { work_id }) => humber(node.reader.lastRevision(work_id)),
+
+  work_fetch_revision({ node }, { work_id, number }) {
+    const text = node.reader.textAtRevision(work_id, number);
+    return text === undefined ? VOID : edition(text);
+  },
+
+  work_version: ({ node }, { work_id }) => ({
+    type: 'string',
+    value: node.reader.version(work_id),
+  }),
+
+  work_fetch_version: ({ node }, { work_id, version }) =>
+    edition(node.reader.textAtVersion(work_id, version)),
+
+  work_history({ node }, { work_id, before, limit }) {
+    const entries = node.reader.history(work_id, before ?? Infinity, limit ?? Infinity);
+    const value = entries.map(({ revision, version, parents, node: node_id, time }) => {
+      return { revision, version, parents: [...parents], node_id, author: PUBLIC_CLUB, time };
+    });
+    return { type: 'history', value };
+  },
+
+  work_grab({ node, session }, { work_id }) {
+    node.grabs.grab(node.reader.subjectOf(work_id), session.id);
+    return VOID;
+  },
+
+  work_release({ node, session }, { work_id }) {
+    node.grabs.release(node.reader.subjectOf(work_id), session.id);
+    return VOID;
+  },
+
+  work_is_grabbed: ({ node }, { work_id }) => ({
+    type: 'boolean',
+    value: node.grabs.holderOf(node.reader.subjectOf(work_id)) !== undefined,
+  }),
+
+  work_grabber: ({ node }, { work_id }) =>
+    humber(node.grabs.holderOf(node.reader.subjectOf(work_id)) ?? 0),
+
+  work_revise: ({ node, session }, { work_id, edition: text }) =>
+    humber(node.editor.revise(session.id, work_id, text)),
+
+  work_revise_delta({ node, session }, { work_id, base_revision, ops }) {
+    const isStale = base_revision !== node.reader.lastRevision(work_id);
+    if (isStale) return edition(node.reader.text(work_id));
+    return humber(node.editor.reviseDelta(session.id, work_id, ops));
+  },
+
+  work_merge_delta({ node, session }, { work_id, base_version, ops, request_key }) {
+    const key = request_key ?? undefined;
+    return humber(node.editor.mergeDelta(session.id, work_id, base_version, ops, key));
+  },
+};
+
+export function dispatch<Name extends OperationName>(
+  caller: Caller,
+  { op, payload }: Request<Name>,
+): Result | Promise<Result> {
+  authorize(caller, OPERATIONS[op].permission);
+  return handlers[op](caller, payload);
+}
+
+function authorize({ sessions, session }: Caller, permission: Permission): void {
+  if (permission === 'none' || permission === 'read') return;
+  if (!sessions.isLive(session)) {
+    throw new ProtocolError('session_not_found', 'the session has ended; send session_connect');
+  }
+  if (permission === 'login' && !session.isLoggedIn) {
+    throw new ProtocolError('not_authorized', 'log in first, for example by session_login_public');
+  }
+}

@@ -1,0 +1,131 @@
+// The one table of operations. Decoding, permissions and the handlers' types all come from it.
+import { z } from 'zod';
+import {
+  deltaOps,
+  editionIn,
+  editionOut,
+  historyEntry,
+  limit,
+  natural,
+  requestKey,
+  serverInfo,
+  workListEntry,
+} from './shapes.js';
+
+/** What a result of each tag holds. */
+export const RESULTS = {
+  void: z.undefined(),
+  id: natural,
+  humber: natural,
+  boolean: z.boolean(),
+  string: z.string(),
+  edition: editionOut,
+  server_info: serverInfo,
+  work_list: z.array(workListEntry),
+  history: z.array(historyEntry),
+};
+
+export type Tag = keyof typeof RESULTS;
+
+export type Result<T extends Tag = Tag> = {
+  [Each in T]: Each extends 'void'
+    ? { readonly type: Each }
+    : { readonly type: Each; readonly value: z.output<(typeof RESULTS)[Each]> };
+}[T];
+
+/**
+ * `none` and `read` need nothing; `session` and `edit` need a session that has not been ended; and
+ * `login` needs one that has logged in. Every work is readable and editable by the public.
+ */
+export type Permission = 'none' | 'session' | 'login' | 'read' | 'edit';
+
+interface Operation {
+  readonly opcode: number;
+  readonly permission: Permission;
+  readonly payload: z.ZodType;
+  readonly results: readonly Tag[];
+}
+
+/** A payload is ignored on an operation that takes none. */
+const nothing = z.unknown().transform(() => undefined);
+const onWork = z.object({ work_id: natural });
+
+// Opcodes below 0x4000 are upstream's, and the rest are ours.
+export const OPERATIONS = {
+  session_connect: { opcode: 0x0001, permission: 'none', payload: nothing, results: ['id'] },
+  session_disconnect: { opcode: 0x0002, permission: 'none', payload: nothing, results: ['void'] },
+  session_login_public: {
+    opcode: 0x0006,
+    permission: 'session',
+    payload: nothing,
+    results: ['id'],
+  },
+  server_stats: { opcode: 0x0601, permission: 'login', payload: nothing, results: ['server_info'] },
+
+  work_create: {
+    opcode: 0x0301,
+    permission: 'login',
+    payload: z.object({ edition: editionIn, request_key: requestKey }),
+    results: ['id'],
+  },
+  work_get_edition: { opcode: 0x0302, permission: 'read', payload: onWork, results: ['edition'] },
+  work_revise: {
+    opcode: 0x0303,
+    permission: 'edit',
+    payload: onWork.extend({ edition: editionIn }),
+    results: ['humber'],
+  },
+  work_grab: { opcode: 0x0304, permission: 'edit', payload: onWork, results: ['void'] },
+  work_release: { opcode: 0x0305, permission: 'session', payload: onWork, results: ['void'] },
+  work_is_grabbed: { opcode: 0x0306, permission: 'read', payload: onWork, results: ['boolean'] },
+  work_grabber: { opcode: 0x0307, permission: 'read', payload: onWork, results: ['humber'] },
+  work_revision_count: { opcode: 0x030e, permission: 'read', payload: onWork, results: ['humber'] },
+  work_fetch_revision: {
+    opcode: 0x030f,
+    permission: 'read',
+    payload: onWork.extend({ number: natural }),
+    results: ['edition', 'void'],
+  },
+  work_list: {
+    opcode: 0x0314,
+    permission: 'read',
+    payload: z.object({ limit, after: natural.nullish() }).nullish(),
+    results: ['work_list'],
+  },
+  work_revise_delta: {
+    opcode: 0x0316,
+    permission: 'edit',
+    payload: onWork.extend({ base_revision: natural, ops: deltaOps }),
+    results: ['humber', 'edition'],
+  },
+
+  work_version: { opcode: 0x4001, permission: 'read', payload: onWork, results: ['string'] },
+  work_fetch_version: {
+    opcode: 0x4002,
+    permission: 'read',
+    payload: onWork.extend({ version: z.string() }),
+    results: ['edition'],
+  },
+  work_merge_delta: {
+    opcode: 0x4003,
+    permission: 'edit',
+    payload: onWork.extend({ base_version: z.string(), ops: deltaOps, request_key: requestKey }),
+    results: ['humber'],
+  },
+  work_history: {
+    opcode: 0x4004,
+    permission: 'read',
+    payload: onWork.extend({ limit, before: natural.nullish() }),
+    results: ['history'],
+  },
+} as const satisfies Record<string, Operation>;
+
+export type OperationName = keyof typeof OPERATIONS;
+export type PayloadOf<Name extends OperationName> = z.output<(typeof OPERATIONS)[Name]['payload']>;
+export type ResultOf<Name extends OperationName> = Result<
+  (typeof OPERATIONS)[Name]['results'][number]
+>;
+
+export function isOperation(name: string): name is OperationName {
+  return Object.hasOwn(OPERATIONS, name);
+}

@@ -1,0 +1,76 @@
+// The shapes that several operations share.
+import { z } from 'zod';
+import { CLIENT_ID_LENGTH_MAX, DELTA_OPS_MAX } from '../../runtime/limits.js';
+
+export const PUBLIC_CLUB = 1000;
+export const BUILT_IN_CLUBS = { public: PUBLIC_CLUB, admin: 1001, access: 1002, empty: 1003 };
+
+/** A whole number from 0 to 2^53 - 1. */
+export const natural = z.int().min(0);
+export const limit = z.int().min(1).nullish();
+
+/** An edition as a client may spell it: with upstream's one key, or with `type` and `value`. */
+export const editionIn = z.union(
+  [
+    z.literal('empty').transform(() => ''),
+    z.object({ text: z.string() }).transform(({ text }) => text),
+    z.object({ type: z.literal('text'), value: z.string() }).transform(({ value }) => value),
+    z.object({ type: z.literal('empty') }).transform(() => ''),
+  ],
+  { error: 'expected {"text":"..."} or "empty"' },
+);
+
+/** An edition as we send it: in both spellings at once. */
+export const editionOut = z.union([
+  z.object({ type: z.literal('text'), value: z.string(), text: z.string() }),
+  z.object({ type: z.literal('empty'), empty: z.null() }),
+]);
+
+export function editionOf(text: string): z.output<typeof editionOut> {
+  return text === '' ? { type: 'empty', empty: null } : { type: 'text', value: text, text };
+}
+
+const deltaOp = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('retain'), count: natural }),
+  z.object({ type: z.literal('delete'), count: natural }),
+  z.object({ type: z.literal('insert'), text: z.string() }),
+]);
+
+/** The length is checked first, so that an overlong delta is refused without being read. */
+export const deltaOps = z
+  .custom<z.input<typeof deltaOp>[]>((ops) => !Array.isArray(ops) || ops.length <= DELTA_OPS_MAX, {
+    error: `a delta has at most ${DELTA_OPS_MAX} operations`,
+    params: { isLimit: true },
+  })
+  .pipe(z.array(deltaOp));
+
+export const requestKey = z
+  .object({ client_id: z.string().min(1).max(CLIENT_ID_LENGTH_MAX), counter: natural })
+  .transform(({ client_id, counter }) => ({ clientId: client_id, counter }))
+  .nullish();
+
+export const serverInfo = z.object({
+  version: z.string(),
+  session_count: natural,
+  work_count: natural,
+  club_count: natural,
+  edition_count: natural,
+  is_accepting_connections: z.boolean(),
+});
+
+export const workListEntry = z.object({
+  work_id: natural,
+  owner: natural,
+  revision_count: natural,
+  is_grabbed: z.boolean(),
+  title: z.string().optional(),
+});
+
+export const historyEntry = z.object({
+  revision: natural,
+  version: z.string(),
+  parents: z.array(z.string()),
+  node_id: z.string(),
+  author: natural,
+  time: natural,
+});
