@@ -6,7 +6,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const BUILD_INPUTS = ['src', 'transport', 'tsconfig.json', 'tsconfig.build.json'];
+const BUILD_INPUTS = ['src', 'transport', 'bench', 'tsconfig.json', 'tsconfig.build.json'];
 const BUILD_STAMP = 'dist/.inputs';
 
 /**
