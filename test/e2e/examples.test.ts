@@ -1,0 +1,12 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { expect, it } from 'vitest';
+import { Host } from '../support/processes.js';
+
+const run = (...args) => promisify(execFile)(process.execPath, args);
+
+it("the README's example writes on one node and reads on the other", async () => {
+  const [a, b] = await Host.pair();
+  const { stdout } = await run('docs/examples/hello.js', a.address, b.address);
+  expect(stdout).toContain(`${b.address} reads: Hello, docuverse.`);
+});
