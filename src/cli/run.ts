@@ -9,6 +9,7 @@ import { newSecretKey, openDataDirectory } from '../storage/data-directory.js';
 import { MemoryStore } from '../storage/memory-store.js';
 import { DamageError } from '../storage/store.js';
 import { formatAddress, type GatewayAddress, parseRunArguments } from './gateway-address.js';
+import { interruption } from './interruption.js';
 import { startNode } from './start-node.js';
 import { VERSION } from './version.js';
 
@@ -37,7 +38,7 @@ export async function run(
   flags: RunFlags,
 ): Promise<void> {
   const { address, dataDir } = parseRunArguments(first, second);
-  const interrupted = firstSignal();
+  const interrupted = interruption();
   const home: Home =
     dataDir === undefined
       ? { store: new MemoryStore(), secretKey: newSecretKey() }
@@ -60,7 +61,7 @@ interface Serving {
   readonly dataDir: string | undefined;
   readonly home: Home;
   readonly flags: RunFlags;
-  readonly interrupted: Promise<string>;
+  readonly interrupted: Promise<unknown>;
 }
 
 async function serve({ address, dataDir, home, flags, interrupted }: Serving): Promise<void> {
@@ -113,13 +114,6 @@ async function listen(
     const cause = LISTEN_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     throw new Error(`cannot listen on ${formatAddress(address)}: ${cause}`, { cause: error });
   }
-}
-
-/** Later signals are ignored: under `npm start`, one Ctrl-C arrives twice. */
-function firstSignal(): Promise<string> {
-  return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, resolve);
-  });
 }
 
 function logOf(name: string | undefined): Log {

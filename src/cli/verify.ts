@@ -12,7 +12,7 @@ export async function verify(path: string, { json = false }: { json?: boolean })
   const { blocks, changes, works, problems } = found;
 
   const lines = problems.map((problem) => `damaged: ${problem}`);
-  if (lines.length === 0) lines.push(`ok: ${blocks} blocks, ${changes} changes, ${works} works`);
+  if (lines.length === 0) lines.push(`ok: blocks ${blocks}, changes ${changes}, works ${works}`);
   const report = json ? JSON.stringify({ ok: problems.length === 0, ...found }) : lines.join('\n');
   process.stdout.write(`${report}\n`);
   if (problems.length > 0) throw new Error(`${path} is damaged: ${problems[0] ?? ''}`);

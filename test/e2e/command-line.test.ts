@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -23,6 +25,23 @@ describe('run', () => {
     await eventually(() => expect(program.stderr).toContain('running in memory'));
     expect(await program.kill('SIGINT')).toBe(0);
     expect(program.stdout).toBe(`${url}\n`);
+  });
+
+  it('stops with the npm that started it', async () => {
+    const npm = spawn('npm', [
+      'run',
+      '--silent',
+      '--ignore-scripts',
+      'xudanu',
+      'run',
+      '127.0.0.1:0',
+    ]);
+    let log = '';
+    npm.stderr.on('data', (data) => (log += data));
+    await once(npm.stdout, 'data');
+    npm.kill('SIGTERM');
+    await once(npm, 'close');
+    expect(log).toContain('"msg":"stopped"');
   });
 
   it('serves /health', async () => {
@@ -76,7 +95,7 @@ describe('a data directory', () => {
     }
     await expectFailure(['init', host.dataDir], /already initialized/);
     expect((await xudanu('verify', host.dataDir)).stdout).toBe(
-      'ok: 0 blocks, 0 changes, 0 works\n',
+      'ok: blocks 0, changes 0, works 0\n',
     );
   });
 
