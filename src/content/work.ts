@@ -45,6 +45,11 @@ export class Work {
     return history + this.weave.estimatedBytes;
   }
 
+  /** How many code points have ever been inserted. */
+  get wovenLength(): number {
+    return this.weave.size;
+  }
+
   /** The length in code points of the text in some past, or by default now. */
   length(past?: Past): number {
     return this.weave.length(this.base.lensFor(past));

@@ -4,11 +4,18 @@ import { present } from '../runtime/invariant.js';
 import { MiB } from '../runtime/limits.js';
 import { firstIndexWhere } from '../runtime/search.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { getRequired } from '../storage/store.js';
-import { blockRefOf, readBlockRef, weightOfBlocks, writeBlockRef } from './block.js';
+import { DamageError, getRequired } from '../storage/store.js';
+import {
+  type Block,
+  blockRefOf,
+  parentsOf,
+  readBlockRef,
+  weightOfBlocks,
+  writeBlockRef,
+} from './block.js';
 import { BlockGraph, type Branch, type Place } from './block-graph.js';
-import { ByteReader, ByteWriter } from './bytes.js';
-import { EnvelopeReader, sealEnvelope } from './envelope.js';
+import { ByteReader, ByteWriter, DecodeError } from './bytes.js';
+import type { Hash } from './hash.js';
 import { ledgerKeys } from './keys.js';
 import { decodePack, type Pack } from './pack.js';
 import { PlacedBlocks } from './placed-blocks.js';
@@ -85,9 +92,15 @@ export class PackArchive {
   read(number: number): PlacedPack {
     const cached = this.cache.get(number);
     if (cached !== undefined) return cached;
-    const pack = decodePack(getRequired(this.store, ledgerKeys.pack(number)));
-    const placed = decodeOutline(getRequired(this.store, ledgerKeys.outline(number)), pack);
-    return this.remember(number, { placed, bytes: pack.bytes });
+    try {
+      const pack = decodePack(getRequired(this.store, ledgerKeys.pack(number)));
+      const placed = decodeOutline(getRequired(this.store, ledgerKeys.outline(number)), pack);
+      return this.remember(number, { placed, bytes: pack.bytes });
+    } catch (error) {
+      // Otherwise it would be held against the peer whose request led here.
+      if (!(error instanceof DecodeError)) throw error;
+      throw new DamageError(`${ledgerKeys.pack(number)} cannot be read: ${error.message}`);
+    }
   }
 
   private remember(number: number, pack: PlacedPack): PlacedPack {
@@ -115,27 +128,42 @@ export class PackArchive {
   }
 }
 
-/** An outline gives each block of a pack its branch, and its past as a step from the last block's. */
-function encodeOutline(placed: PlacedBlocks): Uint8Array {
+/**
+ * An outline gives each block of a pack its branch, and what its past adds to those of its parents
+ * in the pack. It has no envelope, whose limits are for peers' bytes: we must read all that we wrote.
+ */
+function encodeOutline({ blocks, placements }: PlacedBlocks): Uint8Array {
   const out = new ByteWriter();
-  let past = VersionVector.EMPTY;
-  for (const placement of placed.placements) {
-    writeAdvance(out.uint(placement.branch), past, placement.past);
-    past = placement.past;
-  }
-  return sealEnvelope([out]);
+  const pasts = new Map<Hash, VersionVector>();
+  blocks.forEach((block, index) => {
+    const { branch, past } = present(placements[index]);
+    writeAdvance(out.uint(branch), inheritedPast(block, branch, pasts), past);
+    pasts.set(block.hash, past);
+  });
+  return out.finish();
 }
 
 function decodeOutline(bytes: Uint8Array, pack: Pack): PlacedBlocks {
-  const input = new EnvelopeReader(bytes).nextColumn();
+  const input = new ByteReader(bytes);
   const placed = new PlacedBlocks();
-  let past = VersionVector.EMPTY;
+  const pasts = new Map<Hash, VersionVector>();
   for (const block of pack.blocks) {
     const branch = input.uint();
-    past = readAdvance(input, past);
+    const past = readAdvance(input, inheritedPast(block, branch, pasts));
     placed.push(block, { ...blockRefOf(block), branch, past });
+    pasts.set(block.hash, past);
   }
   return placed;
+}
+
+function inheritedPast(
+  block: Block,
+  branch: number,
+  pasts: ReadonlyMap<Hash, VersionVector>,
+): VersionVector {
+  let past = VersionVector.EMPTY;
+  for (const { hash } of parentsOf(block)) past = past.join(pasts.get(hash) ?? VersionVector.EMPTY);
+  return past.with(branch, block.sequence + 1);
 }
 
 function writeAdvance(out: ByteWriter, from: VersionVector, to: VersionVector): void {

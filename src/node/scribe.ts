@@ -1,7 +1,8 @@
-import { blockRefOf, signBlock, TIME_MAX, weightOfBlocks } from '../ledger/block.js';
+import { type BlockRef, blockRefOf, signBlock, TIME_MAX, weightOfBlocks } from '../ledger/block.js';
 import { type Change, weightOfChange } from '../ledger/change.js';
 import type { Identity } from '../ledger/identity.js';
 import { encodePack, type Pack } from '../ledger/pack.js';
+import { screenPack } from '../ledger/screening.js';
 import type { Clock } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
@@ -11,6 +12,8 @@ import type { Replica } from './replica.js';
 
 /** A block is signed early at this weight, so that no peer is long busy with one. */
 const BLOCK_WEIGHT_MAX = 256 * KiB;
+/** With more heads than this, a block with the largest change might not fit in a pack. */
+const HEADS_PER_BLOCK_MAX = 1024;
 
 /** In place of a session's number: the change came from another node. */
 export const NO_SESSION = 0;
@@ -52,7 +55,7 @@ export class Scribe {
       const weight = weightOfChange(change);
       commit.touch(weight);
       if (this.open !== undefined && this.open.weight + weight > BLOCK_WEIGHT_MAX) this.sign();
-      const open = (this.open ??= { arrival: this.nextArrival(), changes: [], weight: 0 });
+      const open = (this.open ??= this.openBlock());
       const applied = present(replica.library.apply(change, open.arrival));
       open.changes.push(change);
       open.weight += weight;
@@ -63,11 +66,15 @@ export class Scribe {
 
   /** Applies a peer's screened blocks. */
   accept(pack: Pack): void {
-    const { replica, commit, revised } = this.options;
+    const { identity, replica, commit, revised } = this.options;
     commit.atomically(() => {
       commit.touch(weightOfBlocks(pack.blocks));
       this.sign();
-      replica.accept(pack, (applied) => {
+      // Another process under our key can have made the very block that was signed just now.
+      const holdsOurs = pack.blocks.some((block) => block.node === identity.id);
+      const verdict = holdsOurs ? screenPack(pack.bytes, replica.ledger) : undefined;
+      if (verdict !== undefined && verdict.kind !== 'new') return;
+      replica.accept(verdict?.pack ?? pack, (applied) => {
         if (applied === undefined) this.invalid++;
         else if (applied.isNew) revised(applied, NO_SESSION);
       });
@@ -77,15 +84,26 @@ export class Scribe {
   /** Closes the open block, if there is one. */
   sign(): void {
     if (this.open === undefined) return;
-    const { identity, replica, signed } = this.options;
     const { arrival, changes } = this.open;
     this.open = undefined;
+    this.append(arrival, changes, this.options.replica.ledger.heads());
+  }
 
+  /** A block must follow every head, so empty blocks first take up any excess of them. */
+  private openBlock(): OpenBlock {
+    const heads = this.options.replica.ledger.heads();
+    while (heads.length > HEADS_PER_BLOCK_MAX) {
+      this.append(this.nextArrival(), [], heads.splice(-HEADS_PER_BLOCK_MAX));
+    }
+    return { arrival: this.nextArrival(), changes: [], weight: 0 };
+  }
+
+  private append({ carrier }: Arrival, changes: readonly Change[], heads: BlockRef[]): void {
+    const { identity, replica, signed } = this.options;
     const previous = replica.ledger.latestOf(identity.id)?.hash ?? null;
-    const heads = replica.ledger.heads().filter((head) => head.hash !== previous);
-    const { sequence, time } = arrival.carrier;
-    const fields = { sequence, previous, seen: heads.map(blockRefOf), time, changes };
-    const pack = encodePack([signBlock(identity, fields)]);
+    const seen = heads.filter((head) => head.hash !== previous).map(blockRefOf);
+    const { sequence, time } = carrier;
+    const pack = encodePack([signBlock(identity, { sequence, previous, seen, time, changes })]);
     replica.ledger.append(pack);
     signed(pack);
   }

@@ -1,6 +1,6 @@
 import { type Assertion, encodeAssertions } from '../content/assertions.js';
 import { codePointLength, hasLoneSurrogate } from '../content/code-points.js';
-import { type Delta, type DeltaOp, deltaOf } from '../content/delta.js';
+import { type Delta, type DeltaOp, deltaOf, type Splice } from '../content/delta.js';
 import { wordDiff } from '../content/diff/word-diff.js';
 import { Work } from '../content/work.js';
 import {
@@ -18,6 +18,7 @@ import {
   ASSERTIONS_PER_CHANGE_MAX,
   CHANGE_BYTES_MAX,
   WORK_CODE_POINTS_MAX,
+  WOVEN_CODE_POINTS_MAX,
 } from '../runtime/limits.js';
 import type { Random } from '../runtime/random.js';
 import { Refusal } from './errors.js';
@@ -118,9 +119,7 @@ export class WorkEditor {
     const known = work.history.find(change);
     if (known !== undefined) return known;
 
-    let growth = 0;
-    for (const { deleted, inserted } of splices) growth += codePointLength(inserted) - deleted;
-    if (growth > 0) checkLength(work.length() + growth);
+    checkRoom(work, splices);
     return this.options.scribe.write(change, session).revision;
   }
 }
@@ -156,6 +155,20 @@ function checkedDelta(ops: readonly DeltaOp[]): Delta {
 
 function checkText(text: string): void {
   if (hasLoneSurrogate(text)) throw new Refusal('invalid_argument', 'text holds a lone surrogate');
+}
+
+function checkRoom(work: Work, splices: readonly Splice[]): void {
+  let inserted = 0;
+  let deleted = 0;
+  for (const splice of splices) {
+    inserted += codePointLength(splice.inserted);
+    deleted += splice.deleted;
+  }
+  if (inserted > deleted) checkLength(work.length() + inserted - deleted);
+  if (inserted > 0 && work.wovenLength + inserted > WOVEN_CODE_POINTS_MAX) {
+    const limit = `the limit of ${WOVEN_CODE_POINTS_MAX} code points for all its revisions together`;
+    throw new Refusal('invalid_argument', `the work would pass ${limit}; go on in a new work`);
+  }
 }
 
 function checkLength(length: number): void {

@@ -7,7 +7,7 @@ import { type Clock, Coalescer } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Drops } from './drops.js';
-import { encodeMessage, type Message } from './messages.js';
+import { encodeMessage, type Message, REFS_PER_MESSAGE_MAX } from './messages.js';
 import { PageServer } from './page-server.js';
 import type { Peer } from './peer.js';
 import { Puller } from './puller.js';
@@ -88,9 +88,7 @@ export class BlockSync {
   receive(peer: Peer, message: SyncMessage): void {
     switch (message.type) {
       case 'heads':
-        if (message.refs.some((ref) => this.options.ledger.find(ref) === undefined)) {
-          this.puller.noteAhead(peer);
-        }
+        if (this.mayBeAhead(message.refs)) this.puller.noteAhead(peer);
         return;
       case 'push':
         this.receivePush(peer, message.pack);
@@ -105,6 +103,12 @@ export class BlockSync {
       case 'page':
         this.puller.receivePage(peer, message.more, () => this.takePage(peer, message.pack));
     }
+  }
+
+  /** A list of heads that fills its message may have been cut short. */
+  private mayBeAhead(heads: readonly BlockRef[]): boolean {
+    if (heads.length === REFS_PER_MESSAGE_MAX) return true;
+    return heads.some((head) => this.options.ledger.find(head) === undefined);
   }
 
   private receivePush(source: Peer, bytes: Uint8Array): void {

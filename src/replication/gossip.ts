@@ -126,7 +126,7 @@ export class Gossip {
     const { gained, lost } = topology.survey(links.nodes());
     for (const node of lost) leases.forget(node);
     for (const node of gained) leases.reconsider(node);
-    if (gained.length > 0) this.renewGrabs();
+    if (gained.length > 0 && this.options.grabs().size > 0) this.renewGrabs();
   }
 
   private publishPresence(): void {
@@ -134,11 +134,11 @@ export class Gossip {
     this.publish({ kind: 'presence', addresses: addresses(), links: links.nodes() });
   }
 
+  /** It follows the last release too, which mends any that a node missed. */
   private renewGrabs(): void {
     const grabs = [...this.options.grabs()];
-    if (grabs.length === 0) return;
     this.publish({ kind: 'grabs', isComplete: true, grabs });
-    this.renewal.request();
+    if (grabs.length > 0) this.renewal.request();
   }
 
   private publish(news: News): void {

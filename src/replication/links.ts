@@ -63,10 +63,10 @@ export class Links {
 
   adopt(link: Link): void {
     const { membership, commit, clock } = this.options;
-    const peer = new Peer(link, commit);
+    const peer: Peer = new Peer(link, commit, (step) => this.guarded(peer, step));
     link.listen({
       message: (bytes) => this.guarded(peer, () => this.receive(peer, bytes)),
-      drained: () => this.guarded(peer, () => peer.runWaiting()),
+      drained: () => peer.runWaiting(),
       closed: (fault) => this.drop(peer, fault),
     });
     if (this.isStopped) {

@@ -12,6 +12,8 @@ export class Peer {
   constructor(
     private readonly link: Link,
     private readonly commit: GroupCommit,
+    /** Runs a step so that its failure costs this link alone. */
+    private readonly guarded: (step: () => void) => void,
   ) {}
 
   get id(): NodeId {
@@ -46,7 +48,7 @@ export class Peer {
     for (const task of this.waiting) {
       if (this.isCongested) return;
       this.waiting.delete(task);
-      task();
+      this.guarded(task);
     }
   }
 

@@ -6,8 +6,9 @@ import type { GroupCommit } from '../storage/group-commit.js';
 import { Round } from './messages.js';
 import type { Peer } from './peer.js';
 
-/** How long one peer's answer is awaited before another is asked as well. */
+/** How long, at least, one peer's answer is awaited before another is asked as well. */
 const PATIENCE_MS = 1000;
+const PATIENCE_MS_MAX = 60_000;
 
 interface Source {
   readonly peer: Peer;
@@ -19,6 +20,8 @@ interface Source {
   asked: Pull | undefined;
   /** How long it has kept us waiting in this catch-up. */
   waitedMs: number;
+  /** How long its last page of new blocks took. */
+  pageMs: number;
 }
 
 interface Pull {
@@ -50,6 +53,7 @@ export class Puller {
       isInStep: false,
       asked: undefined,
       waitedMs: 0,
+      pageMs: 0,
     });
   }
 
@@ -79,11 +83,13 @@ export class Puller {
   receivePage(peer: Peer, more: boolean, take: () => 'new' | 'known' | 'bad'): void {
     const source = this.sources.get(peer);
     if (source?.asked === undefined) throw new DecodeError('a stray page');
-    source.waitedMs += Math.max(1, this.clock.elapsed() - source.asked.sentAt);
+    const tookMs = Math.max(1, this.clock.elapsed() - source.asked.sentAt);
+    source.waitedMs += tookMs;
     source.asked = undefined;
     this.stopAwaiting(peer);
 
     const outcome = take();
+    if (outcome === 'new') source.pageMs = tookMs;
     // Whatever the peer announced before it sent this page, `more` has accounted for.
     source.isAhead = more && outcome !== 'bad';
     source.isInStep = source.isAhead && outcome === 'new';
@@ -106,11 +112,19 @@ export class Puller {
     this.commit.afterFlush(() => {
       if (this.awaited !== asked) return;
       asked.sentAt = this.clock.elapsed();
-      asked.patience = this.clock.after(PATIENCE_MS, () => {
+      asked.patience = this.clock.after(this.patienceMs(), () => {
         this.awaited = undefined;
         this.pullNext();
       });
     });
+  }
+
+  /** On a slow line every peer is slow, and asking a second one would only fetch a page twice. */
+  private patienceMs(): number {
+    const sources = [...this.sources.values()].filter((source) => source.isAhead);
+    const times = sources.map((source) => source.pageMs).filter((pageMs) => pageMs > 0);
+    if (times.length === 0) return PATIENCE_MS;
+    return Math.min(Math.max(PATIENCE_MS, 2 * Math.min(...times)), PATIENCE_MS_MAX);
   }
 
   private cheapestAhead(): Source | undefined {

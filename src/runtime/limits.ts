@@ -8,6 +8,8 @@ export const MiB = 1024 * KiB;
 
 export const FRAME_BYTES_MAX = 64 * MiB;
 export const WORK_CODE_POINTS_MAX = 32 * MiB;
+/** All that was ever inserted in one work, which is what it takes in memory. */
+export const WOVEN_CODE_POINTS_MAX = 128 * MiB;
 export const DELTA_OPS_MAX = 100_000;
 export const CLIENT_ID_LENGTH_MAX = 256;
 export const GRABS_PER_NODE_MAX = 10_000;

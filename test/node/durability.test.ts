@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MiB } from '../../src/runtime/limits.js';
+import { MiB, WOVEN_CODE_POINTS_MAX } from '../../src/runtime/limits.js';
 import { Cluster } from '../support/cluster.js';
 import { generateTrace, patchesOf, textsAfter } from '../support/edits.js';
 import { testDice } from '../support/seeded.js';
@@ -114,5 +114,17 @@ describe('a restart', () => {
 
     a = await cluster.restart(a);
     expect(ids.map((id) => a.text(id).slice(0, 3))).toEqual(['ba0', 'ba1', 'ba2', 'ba3']);
+  });
+});
+
+describe('a work that is replaced again and again', () => {
+  it('takes no more text past the limit, and can still be cut', async () => {
+    const a = await new Cluster().start('a');
+    const length = WOVEN_CODE_POINTS_MAX / 8;
+    const id = a.create('0'.repeat(length));
+    for (const digit of '1234567') a.patch(id, [0, length, digit.repeat(length)]);
+    expect(() => a.patch(id, [0, 0, 'x'])).toThrow(/go on in a new work/);
+    a.patch(id, [0, length - 1, '']);
+    expect(a.text(id)).toBe('7');
   });
 });

@@ -33,6 +33,24 @@ describe('a grab on another node', () => {
     ]);
   });
 
+  it('ends even if its release was missed, while that node grabs other works', async () => {
+    const cluster = new Cluster();
+    const [a, , c] = await cluster.mesh('a', 'b', 'c');
+    const [missed, other] = [a.subject(a.create('one')), a.subject(a.create('two'))];
+    a.node.grabs.grab(missed, 1);
+    await cluster.run(100);
+    cluster.hub.cut('a', 'c');
+    a.node.grabs.release(missed, 1);
+    await cluster.run(100);
+    cluster.hub.heal('a', 'c');
+    for (let round = 0; round < 3; round++) {
+      a.node.grabs.grab(other, 1);
+      a.node.grabs.release(other, 1);
+      await cluster.run(LEASE_MS / 2);
+    }
+    expect(c.node.grabs.holderOf(missed)).toBeUndefined();
+  });
+
   it('lasts as long as its node renews it', async () => {
     const { cluster, a, c, id, subject } = await lineWithWork();
     const events = c.watch(id);

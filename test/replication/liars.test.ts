@@ -1,7 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { Domain, hashOf } from '../../src/ledger/hash.js';
+import { decodePack } from '../../src/ledger/pack.js';
+import { VersionVector } from '../../src/reconciliation/version-vector.js';
 import { signBulletin } from '../../src/replication/bulletin.js';
-import { encodeMessage } from '../../src/replication/messages.js';
+import { encodeMessage, REFS_PER_MESSAGE_MAX } from '../../src/replication/messages.js';
+import { PACK_ITEMS_MAX } from '../../src/runtime/limits.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { Forger, packOf } from '../support/forger.js';
 import { ScriptedPeer } from '../support/scripted-peer.js';
@@ -103,6 +106,62 @@ describe('an invalid change in a good block', () => {
       views.push(await a.view());
     }
     expect(views[1]).toEqual(views[0]);
+  });
+});
+
+describe('a great many chains', () => {
+  const newForger = (cluster) => new Forger(cluster.dice.bytes(32));
+  const rootsOf = (cluster, length) =>
+    Array.from({ length }, () => newForger(cluster).block(null, []));
+
+  it('leave a node able to start, when a pack alternates between unlike pasts', async () => {
+    const { cluster, a, liar, forger, other } = await facingLiar();
+    const roots = rootsOf(cluster, 800);
+    const blocks = [forger.block(null, [], roots), other.block(null, [])];
+    while (blocks.length < PACK_ITEMS_MAX) {
+      blocks.push((blocks.length % 2 ? other : forger).block(blocks.at(-2), []));
+    }
+    const later = newForger(cluster).block(null, [], [blocks[10]]);
+    for (const pack of [roots, blocks, [later]]) {
+      liar.push(packOf(...pack));
+      await cluster.run();
+    }
+    expect(a.node.replica.ledger.find(later)).toBeDefined();
+    expect((await cluster.restart(a)).digest).toBe(a.digest);
+  });
+
+  it('are taken up by several blocks, so that none outgrows a pack', async () => {
+    const { cluster, a, liar } = await facingLiar();
+    liar.push(packOf(...rootsOf(cluster, 2500)));
+    await cluster.run();
+    a.create('after them all');
+    await cluster.run();
+    const blocks = liar.ofType('push').flatMap(({ pack }) => decodePack(pack).blocks);
+    expect(blocks.map(({ seen }) => seen.length)).toEqual([1024, 1024, 452]);
+    expect(a.node.replica.ledger.heads()).toHaveLength(1);
+  });
+
+  it('are pulled when a list of heads may have been cut short', async () => {
+    const { cluster, liar, forger } = await facingLiar();
+    const known = forger.block(null, []);
+    liar.push(packOf(known));
+    liar.send({ type: 'heads', refs: Array(REFS_PER_MESSAGE_MAX).fill(known) });
+    await cluster.settle();
+    expect(liar.ofType('pull')).toHaveLength(1);
+  });
+});
+
+describe("a second process under a node's key", () => {
+  it('can send the very block that the node is about to sign, and it is held once', async () => {
+    const { cluster, a, liar } = await facingLiar();
+    const twin = await cluster.start('twin', { keyOf: 'a' });
+    const key = { clientId: 'client', counter: 1 };
+    twin.create('once', key);
+    await twin.node.settled();
+    liar.push(twin.node.replica.ledger.pageBeyond(VersionVector.EMPTY).bytes);
+    a.create('once', key);
+    await cluster.run();
+    await expectConverged([a, twin]);
   });
 });
 

@@ -82,6 +82,22 @@ describe('the cost of meeting', () => {
     expect(sent).toBeLessThan(120 * 26 * KiB);
     await expectConverged(members);
   });
+
+  it('is little more when every page takes over a second', async () => {
+    const cluster = new Cluster();
+    const peers = [...'abcd'];
+    const [a] = await Promise.all([...'abc'].map((name) => cluster.start(name, { peers })));
+    await fill(cluster, a, 240, 32 * KiB);
+    await cluster.run();
+    const { hub, clock } = cluster;
+    const post = hub.post.bind(hub);
+    hub.post = (deliver) => clock.after(600, () => post(deliver));
+    const before = hub.bytesSent;
+    const d = await cluster.start('d', { peers });
+    await cluster.run(60_000);
+    expect(d.digest).toBe(a.digest);
+    expect(hub.bytesSent - before).toBeLessThan(240 * 30 * KiB);
+  });
 });
 
 describe('a stalled disk', () => {
