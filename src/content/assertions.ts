@@ -2,7 +2,7 @@
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
 import type { Dot } from '../reconciliation/dot-index.js';
 import type { ChangeName } from '../reconciliation/history.js';
-import { ASSERTIONS_PER_CHANGE_MAX } from '../runtime/limits.js';
+import { ASSERTIONS_PER_CHANGE_MAX, SIDES_PER_MERGE_MAX } from '../runtime/limits.js';
 
 /** A character, for good: the change that inserted it, and its place among that change's. */
 export interface CharacterName extends ChangeName {
@@ -11,20 +11,64 @@ export interface CharacterName extends ChangeName {
 
 export type Side = 'left' | 'right';
 
+/** `length` characters from `first` on, running on through its writer's next changes. */
+export interface NamedRun {
+  readonly first: CharacterName;
+  readonly length: number;
+}
+
+/** A word on two characters and all that lies between them in the weave. */
+export interface NamedClaim {
+  readonly first: CharacterName;
+  readonly last: CharacterName;
+  /** They are to read as they did after this change. `null` leaves them as they are. */
+  readonly shown: ChangeName | null;
+}
+
 export type Assertion =
   /** Opens the change that creates a work, and stands nowhere else. */
   | { readonly kind: 'create-work' }
+  | { readonly kind: 'archive' | 'unarchive' }
   /** Text as a child of a character in the weave's tree, or of the work's start if `null`. */
   | {
       readonly kind: 'insert';
       readonly parent: CharacterName | null;
       readonly side: Side;
       readonly text: string;
+      /** Whether it stands directly before deleted text. */
+      readonly replaces: boolean;
     }
-  /** `length` characters from `first` on, running on through its writer's next changes. */
-  | { readonly kind: 'delete'; readonly first: CharacterName; readonly length: number };
+  | ({ readonly kind: 'delete' | 'revive' } & NamedRun)
+  /**
+   * Records a passage that the author had before them. A side is named by a change, and its wording
+   * is the stretch as it stood after that change.
+   */
+  | ({
+      readonly kind: 'passage';
+      /** The sides that stay listed as alternatives. */
+      readonly kept: readonly ChangeName[];
+      /** The sides that said the same as the shown one. */
+      readonly agreed: readonly ChangeName[];
+    } & NamedClaim)
+  /** Closes every side that the change has seen there. */
+  | ({ readonly kind: 'resolve' } & NamedClaim);
 
-const Code = { createWork: 1, insertAtStart: 2, insertRight: 3, insertLeft: 4, delete: 5 } as const;
+const Code = {
+  'create-work': 1,
+  delete: 2,
+  revive: 3,
+  passage: 4,
+  resolve: 5,
+  archive: 6,
+  unarchive: 7,
+  insert: 8,
+} as const;
+
+// Flags that are added to the code of an insert.
+const HAS_PARENT = 1;
+const IS_LEFT = 2;
+const REPLACES = 4;
+const INSERT_FLAGS = HAS_PARENT | IS_LEFT | REPLACES;
 
 // Flags of a character's name. Naming the writer's own changes by distance makes one keystroke's
 // body nearly the same as the last one's, which packing relies on.
@@ -34,19 +78,7 @@ const HAS_TWIN = 2;
 /** `own` is the dot of the change that the assertions are for. */
 export function encodeAssertions(assertions: readonly Assertion[], own: Dot): Uint8Array {
   const out = new ByteWriter();
-  for (const assertion of assertions) {
-    if (assertion.kind === 'create-work') {
-      out.byte(Code.createWork);
-    } else if (assertion.kind === 'delete') {
-      writeName(out.byte(Code.delete).uint(assertion.length), assertion.first, own);
-    } else if (assertion.parent === null) {
-      out.byte(Code.insertAtStart).text(assertion.text);
-    } else {
-      out.byte(assertion.side === 'left' ? Code.insertLeft : Code.insertRight);
-      writeName(out, assertion.parent, own);
-      out.text(assertion.text);
-    }
-  }
+  for (const assertion of assertions) writeAssertion(out, assertion, own);
   return out.finish();
 }
 
@@ -65,22 +97,70 @@ export function decodeAssertions(body: Uint8Array, own: Dot): Assertion[] | unde
   return assertions;
 }
 
+function writeAssertion(out: ByteWriter, assertion: Assertion, own: Dot): void {
+  if (assertion.kind === 'insert') {
+    const { parent, side, replaces, text } = assertion;
+    const place = parent === null ? 0 : HAS_PARENT | (side === 'left' ? IS_LEFT : 0);
+    out.byte(Code.insert | place | (replaces ? REPLACES : 0));
+    if (parent !== null) writeName(out, parent, own);
+    out.text(text);
+    return;
+  }
+  out.byte(Code[assertion.kind]);
+  if (assertion.kind === 'delete' || assertion.kind === 'revive') {
+    writeName(out.uint(assertion.length), assertion.first, own);
+  } else if (assertion.kind === 'passage' || assertion.kind === 'resolve') {
+    const writeChange = (name: ChangeName): void => writeName(out, { ...name, offset: 0 }, own);
+    writeName(out, assertion.first, own);
+    writeName(out, assertion.last, own);
+    out.list(assertion.shown === null ? [] : [assertion.shown], writeChange);
+    if (assertion.kind === 'passage') {
+      out.list(assertion.kept, writeChange).list(assertion.agreed, writeChange);
+    }
+  }
+}
+
 function readAssertion(input: ByteReader, own: Dot): Assertion {
   const code = input.byte();
+  if ((code & ~INSERT_FLAGS) === Code.insert) {
+    const parent = code & HAS_PARENT ? readName(input, own) : null;
+    const side = parent !== null && code & IS_LEFT ? 'left' : 'right';
+    return { kind: 'insert', parent, side, text: input.text(), replaces: (code & REPLACES) !== 0 };
+  }
   switch (code) {
-    case Code.createWork:
+    case Code['create-work']:
       return { kind: 'create-work' };
-    case Code.insertAtStart:
-      return { kind: 'insert', parent: null, side: 'right', text: input.text() };
-    case Code.insertRight:
-      return { kind: 'insert', parent: readName(input, own), side: 'right', text: input.text() };
-    case Code.insertLeft:
-      return { kind: 'insert', parent: readName(input, own), side: 'left', text: input.text() };
+    case Code.archive:
+      return { kind: 'archive' };
+    case Code.unarchive:
+      return { kind: 'unarchive' };
     case Code.delete:
       return { kind: 'delete', length: input.uint(), first: readName(input, own) };
+    case Code.revive:
+      return { kind: 'revive', length: input.uint(), first: readName(input, own) };
+    case Code.resolve:
+      return { kind: 'resolve', ...readClaim(input, own) };
+    case Code.passage: {
+      const claim = readClaim(input, own);
+      return {
+        kind: 'passage',
+        ...claim,
+        kept: readSides(input, own),
+        agreed: readSides(input, own),
+      };
+    }
     default:
       throw new DecodeError(`unknown assertion ${code}`);
   }
+}
+
+function readClaim(input: ByteReader, own: Dot): NamedClaim {
+  const [first, last] = [readName(input, own), readName(input, own)];
+  return { first, last, shown: input.flag() ? readName(input, own) : null };
+}
+
+function readSides(input: ByteReader, own: Dot): ChangeName[] {
+  return input.list(() => readName(input, own), SIDES_PER_MERGE_MAX);
 }
 
 function writeName(out: ByteWriter, name: CharacterName, own: Dot): void {

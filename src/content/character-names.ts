@@ -1,7 +1,7 @@
-import type { History, Past } from '../reconciliation/history.js';
-import type { Assertion, CharacterName } from './assertions.js';
-import { type Effects, pushSpan } from './effects.js';
-import type { Span } from './weave/weave.js';
+import type { ChangeName, History, Past } from '../reconciliation/history.js';
+import type { CharacterName, NamedRun } from './assertions.js';
+import type { Effects } from './effects.js';
+import { pushSpan, type Span } from './weave/stretches.js';
 
 /**
  * Translates between the weave's numbers for characters, which are this node's own, and the names
@@ -20,9 +20,17 @@ export class CharacterNames {
     return { writer, counter, twin, offset: character - this.effects.inserted(revision).start };
   }
 
-  /** The fewest deletes that cover these spans in order, however this node has them cut. */
-  deletesOf(spans: readonly Span[]): Assertion[] {
-    const deletes: { kind: 'delete'; first: CharacterName; length: number }[] = [];
+  nameOfRevision(revision: number): ChangeName {
+    return this.history.nameOf(revision, this.past);
+  }
+
+  revisionNamed(name: ChangeName): number | undefined {
+    return this.history.resolve(name, this.past);
+  }
+
+  /** The fewest runs that cover these spans in order, however this node has them cut. */
+  runsOf(spans: readonly Span[]): NamedRun[] {
+    const runs: { first: CharacterName; length: number }[] = [];
     let expected: CharacterName | undefined;
     for (const span of spans) {
       const end = span.start + span.length;
@@ -30,8 +38,8 @@ export class CharacterNames {
         const name = this.nameOf(at);
         const inserted = this.effects.inserted(this.effects.revisionThatInserted(at));
         const length = Math.min(end - at, inserted.length - name.offset);
-        const open = expected !== undefined && isSame(name, expected) ? deletes.at(-1) : undefined;
-        if (open === undefined) deletes.push({ kind: 'delete', first: name, length });
+        const open = expected !== undefined && isSame(name, expected) ? runs.at(-1) : undefined;
+        if (open === undefined) runs.push({ first: name, length });
         else open.length += length;
 
         const offset = name.offset + length;
@@ -39,7 +47,7 @@ export class CharacterNames {
         at += length;
       }
     }
-    return deletes;
+    return runs;
   }
 
   /** The character with this name, and the rest of what its change inserted. */
@@ -51,8 +59,8 @@ export class CharacterNames {
     return { start: start + name.offset, length: length - name.offset };
   }
 
-  /** Adds the characters that a delete names to `spans`. False if it names one that is unknown. */
-  resolveRun(first: CharacterName, length: number, spans: Span[]): boolean {
+  /** Adds the characters of a run to `spans`. False if it names one that is unknown. */
+  resolveRun({ first, length }: NamedRun, spans: Span[]): boolean {
     let name = first;
     for (let left = length; left > 0; name = firstOfNextChange(name)) {
       const span = this.resolve(name);

@@ -1,28 +1,29 @@
 import { IntList } from '../reconciliation/int-list.js';
-import type { Span } from './weave/weave.js';
+import { pushSpan, type Span } from './weave/stretches.js';
 
 /** What each revision of a work did, in the weave's numbers for characters. */
 export class Effects {
   /** Revision n inserted the characters from entry n up to entry n + 1. */
   private readonly insertBounds = new IntList();
-  /** Likewise its entries in `deleteStarts` and `deleteLengths`. */
-  private readonly deleteBounds = new IntList();
-  private readonly deleteStarts = new IntList();
-  private readonly deleteLengths = new IntList();
+  /** Revision n's spans in `alteredStarts` and `alteredLengths` begin at entry n. */
+  private readonly firstAltered = new IntList();
+  private readonly alteredStarts = new IntList();
+  private readonly alteredLengths = new IntList();
 
   constructor() {
     this.insertBounds.push(0);
-    this.deleteBounds.push(0);
   }
 
-  /** Records the next revision. */
-  add(insertedCount: number, deleted: readonly Span[]): void {
+  /** Begins the next revision. */
+  begin(insertedCount: number): void {
     this.insertBounds.push(this.insertBounds.get(this.insertBounds.length - 1) + insertedCount);
-    for (const { start, length } of deleted) {
-      this.deleteStarts.push(start);
-      this.deleteLengths.push(length);
-    }
-    this.deleteBounds.push(this.deleteStarts.length);
+    this.firstAltered.push(this.alteredStarts.length);
+  }
+
+  /** Notes that the newest revision deleted or revived these characters. */
+  addAltered({ start, length }: Span): void {
+    this.alteredStarts.push(start);
+    this.alteredLengths.push(length);
   }
 
   revisionThatInserted(character: number): number {
@@ -35,22 +36,28 @@ export class Effects {
     return { start, length: this.insertBounds.get(last + 1) - start };
   }
 
-  /** What the revisions from `first` to `last` deleted, once for each time that they did. */
-  deleted(first: number, last: number): Span[] {
+  /** What the revisions from `first` to `last` deleted or revived. */
+  altered(first: number, last: number): Span[] {
+    const isNewest = last + 1 === this.firstAltered.length;
+    const end = isNewest ? this.alteredStarts.length : this.firstAltered.get(last + 1);
     const spans: Span[] = [];
-    for (let at = this.deleteBounds.get(first); at < this.deleteBounds.get(last + 1); at++) {
-      pushSpan(spans, this.deleteStarts.get(at), this.deleteLengths.get(at));
+    for (let at = this.firstAltered.get(first); at < end; at++) {
+      pushSpan(spans, this.alteredStarts.get(at), this.alteredLengths.get(at));
     }
     return spans;
   }
 }
 
-/** Adds a span to a list, joined to the last one if it lies directly before or after it. */
-export function pushSpan(spans: Span[], start: number, length: number): void {
-  const last = spans.at(-1);
-  if (last !== undefined && (last.start + last.length === start || start + length === last.start)) {
-    spans[spans.length - 1] = { start: Math.min(last.start, start), length: last.length + length };
-  } else {
-    spans.push({ start, length });
-  }
+/** Takes consecutive revisions together, since they inserted consecutive characters. */
+export function eachStreak(
+  revisions: readonly number[],
+  visit: (first: number, last: number) => void,
+): void {
+  let first: number | undefined;
+  revisions.forEach((last, index) => {
+    first ??= last;
+    if (revisions[index + 1] === last + 1) return;
+    visit(first, last);
+    first = undefined;
+  });
 }

@@ -67,6 +67,12 @@ function isWordKind(kind: Kind): boolean {
   return kind === Kind.letter || kind === Kind.digit;
 }
 
+/** Whether the character at an index parts words, whatever comes to stand beside it. */
+export function isSeparator(text: string, index: number): boolean {
+  const isWhole = !isLowSurrogate(text.charCodeAt(index));
+  return isWhole && kindAt(text, index) === Kind.other && !"'’.,\r".includes(text.charAt(index));
+}
+
 /**
  * Whether a string index lies between two words. Whatever is not part of a word, such as a space,
  * a comma, an emoji or CRLF, counts as a word of its own.

@@ -1,146 +1,122 @@
 import type { Dot } from '../reconciliation/dot-index.js';
-import { History, type Past } from '../reconciliation/history.js';
+import type { History } from '../reconciliation/history.js';
 import type { Assertion } from './assertions.js';
 import { BaseSelector } from './base-selector.js';
-import { CharacterNames } from './character-names.js';
-import { codePointLength, indexAfter } from './code-points.js';
-import type { Splice } from './delta.js';
-import { Effects } from './effects.js';
-import { type Anchor, type Span, START, Weave } from './weave/weave.js';
-
-const TITLE_LENGTH_MAX = 60;
-const ESTIMATED_BYTES_PER_REVISION = 48;
-const ESTIMATED_BYTES_PER_BRANCH = 1024;
-
-/** A valid change, in this node's numbers. Apply it before checking another. */
-export interface CheckedChange {
-  readonly parents: readonly number[];
-  readonly inserts: readonly { readonly anchor: Anchor; readonly text: string }[];
-  readonly deletes: readonly Span[];
-}
+import { checkChange, type CheckedChange } from './checking.js';
+import { codePointLength } from './code-points.js';
+import { type Claim, Claims, type Passage } from './conflicts/claims.js';
+import { type Conflict, conflictsIn } from './conflicts/conflicts.js';
+import { Divergence } from './conflicts/divergence.js';
+import { passagesBetween } from './conflicts/merge.js';
+import type { Extent } from './weave/stretches.js';
+import { type WorkParts, WorkView } from './work-view.js';
+import { WovenHistory } from './woven-history.js';
 
 /** A text with its whole history. Any state of it can be read, and edited. */
 export class Work {
   readonly history: History;
-  private readonly effects = new Effects();
-  private readonly weave = new Weave((a, b) => this.precedes(a, b));
-  private readonly base: BaseSelector;
+  private readonly parts: WorkParts;
+  private currentView: WorkView | undefined;
+  private earlierView: WorkView | undefined;
+  /** The archives and unarchives that no other has seen. */
+  private archivings: { readonly revision: number; readonly archives: boolean }[] = [];
+  /** Where conflicts were last seen, so that resolving one need not look at all the others. */
+  private conflictPlaces: ReadonlyMap<number, Extent> | undefined;
 
   /** `hashOf` gives the hash of a revision's change. Applying changes needs it only for twins. */
   constructor(hashOf: (revision: number) => string) {
-    this.history = new History(hashOf);
-    this.base = new BaseSelector(this.history, this.effects, this.weave);
-  }
-
-  /** The assertions that create a work. */
-  static creation(text: string): Assertion[] {
-    const create = { kind: 'create-work' } as const;
-    return text === '' ? [create] : [create, { kind: 'insert', parent: null, side: 'right', text }];
+    const woven = new WovenHistory(hashOf);
+    this.history = woven.history;
+    this.parts = { woven, claims: new Claims(woven.weave), selector: new BaseSelector(woven) };
   }
 
   get estimatedBytes(): number {
-    const { length, branchCount } = this.history;
-    const history =
-      length * ESTIMATED_BYTES_PER_REVISION + branchCount * ESTIMATED_BYTES_PER_BRANCH;
-    return history + this.weave.estimatedBytes;
+    return this.parts.woven.estimatedBytes + this.parts.claims.estimatedBytes;
   }
 
   /** How many code points have ever been inserted. */
   get wovenLength(): number {
-    return this.weave.size;
+    return this.parts.woven.weave.size;
   }
 
-  /** The length in code points of the text in some past, or by default now. */
-  length(past?: Past): number {
-    return this.weave.length(this.base.lensFor(past));
+  /** How many the text has, before passages hide some. It takes no merge to know. */
+  get unmergedLength(): number {
+    return this.parts.woven.weave.length('current');
   }
 
-  text(past?: Past): string {
-    return this.weave.text(this.base.lensFor(past));
+  /** Whether it is known, at no cost, to have nothing to merge and no conflict. */
+  get isPlain(): boolean {
+    return this.history.headCount === 1 && this.parts.claims.unresolved.size === 0;
   }
 
-  /** The start of the first line. */
-  title(): string {
-    // One more than fits, to see whether a carriage return at the cut ends the line.
-    const opening = this.weave.text('current', Math.min(this.length(), TITLE_LENGTH_MAX + 1));
-    const line = opening.split(/\r?\n/, 1).join('');
-    return line.slice(0, indexAfter(line, 0, TITLE_LENGTH_MAX));
+  /** If an archive and an unarchive are concurrent, the work stays in sight. */
+  get isArchived(): boolean {
+    return this.archivings.length > 0 && this.archivings.every(({ archives }) => archives);
   }
 
-  /**
-   * Turns an edit of the text in some past into assertions. The splices must fit that text, and
-   * not touch each other. Every node makes the same assertions of the same edit.
-   */
-  assertionsFor(splices: readonly Splice[], past: Past): Assertion[] {
-    const lens = this.base.lensFor(past);
-    const names = new CharacterNames(this.history, this.effects, past);
-    const assertions: Assertion[] = [];
-    for (const { start, deleted, inserted } of splices) {
-      for (const deletion of names.deletesOf(this.weave.spans(lens, start, deleted))) {
-        assertions.push(deletion);
-      }
-      if (inserted === '') continue;
-      const { parent, side } = this.weave.anchorAt(lens, start);
-      const name = parent === START ? null : names.nameOf(parent);
-      assertions.push({ kind: 'insert', parent: name, side, text: inserted });
+  /** The state after these revisions, or by default the present one. */
+  view(revisions?: readonly number[]): WorkView {
+    const { history } = this;
+    if (revisions === undefined || history.pastOf(revisions) === undefined) {
+      return (this.currentView ??= this.viewOf(history.latestOf(history.heads())));
     }
-    return assertions;
+    const heads = history.latestOf(revisions);
+    if (this.earlierView?.heads.join() !== heads.join()) this.earlierView = this.viewOf(heads);
+    return this.earlierView;
   }
 
-  /**
-   * Judges a change that follows these revisions; `undefined` means that it is invalid. The verdict
-   * rests on the change's own past alone, so every node reaches the same one.
-   */
+  /** The conflict that is now open under an id. */
+  conflict(id: number): Conflict | undefined {
+    const view = this.view();
+    const place = this.conflictPlaces?.get(id);
+    const range = place && this.parts.woven.weave.rangeOf(place);
+    const near = range === undefined ? [] : conflictsIn(view.claims(), view.lens(), range);
+    const found = near.find((conflict) => conflict.id === id);
+    if (found !== undefined) return found;
+    this.conflictPlaces = new Map(view.conflicts().map((each) => [each.id, each.extent]));
+    return view.conflicts().find((conflict) => conflict.id === id);
+  }
+
+  /** The revision that has this dot and is a resolve. */
+  resolveWith(dot: Dot): number | undefined {
+    return this.history
+      .revisionsWith(dot)
+      .find((revision) => this.parts.claims.madeBy(revision).some((at) => at.kind === 'resolve'));
+  }
+
+  /** `undefined` if a change that follows these revisions is invalid. */
   check(parents: readonly number[], assertions: readonly Assertion[]): CheckedChange | undefined {
-    const creates = assertions[0]?.kind === 'create-work';
-    if (creates !== (parents.length === 0) || creates !== (this.history.length === 0)) {
-      return undefined;
-    }
-
-    const names = new CharacterNames(this.history, this.effects, this.history.pastOf(parents));
-    const inserts: { anchor: Anchor; text: string }[] = [];
-    const deletes: Span[] = [];
-    let deletedCount = 0;
-    for (const assertion of creates ? assertions.slice(1) : assertions) {
-      if (assertion.kind === 'create-work') return undefined;
-      if (assertion.kind === 'insert') {
-        const parent = assertion.parent === null ? START : names.resolve(assertion.parent)?.start;
-        if (parent === undefined || assertion.text === '') return undefined;
-        inserts.push({ anchor: { parent, side: assertion.side }, text: assertion.text });
-      } else {
-        // More than the weave holds must overlap or be unknown, so stopping here changes no verdict.
-        deletedCount += assertion.length;
-        if (assertion.length === 0 || deletedCount > this.weave.size) return undefined;
-        if (!names.resolveRun(assertion.first, assertion.length, deletes)) return undefined;
-      }
-    }
-    return overlap(deletes) ? undefined : { parents, inserts, deletes };
+    return checkChange(this.parts.woven, parents, assertions);
   }
 
   /** Makes a change the next revision. */
-  apply(dot: Dot, { parents, inserts, deletes }: CheckedChange): void {
+  apply(dot: Dot, change: CheckedChange): void {
+    const { woven } = this.parts;
     let insertedCount = 0;
-    for (const { text } of inserts) insertedCount += codePointLength(text);
-    this.history.add(dot, parents);
-    this.effects.add(insertedCount, deletes);
-    for (const { anchor, text } of inserts) this.weave.insert(anchor, text);
-    for (const span of deletes) this.weave.delete(span);
+    for (const { text } of change.inserts) insertedCount += codePointLength(text);
+    const revision = woven.begin(dot, change.parents, insertedCount);
+    this.currentView = undefined;
+
+    for (const passage of change.passages) this.claim('passage', revision, passage);
+    if (change.resolve !== undefined) this.claim('resolve', revision, change.resolve);
+    for (const insert of change.inserts) woven.insert(insert);
+    for (const span of change.deletes)
+      woven.alter(span, { revision, revives: false, isClaimed: false });
+    for (const span of change.revives)
+      woven.alter(span, { revision, revives: true, isClaimed: false });
+    if (change.archives === undefined) return;
+    const unseen = this.archivings.filter((at) => !this.history.isLe(at.revision, revision));
+    this.archivings = [...unseen, { revision, archives: change.archives }];
   }
 
-  /** Orders sibling characters by their changes, and within a change by offset. */
-  private precedes(a: number, b: number): boolean {
-    const first = this.effects.revisionThatInserted(a);
-    const second = this.effects.revisionThatInserted(b);
-    return first === second ? a < b : this.history.compare(first, second) < 0;
+  private claim(kind: Claim['kind'], revision: number, passage: Passage): void {
+    const { range } = this.parts.claims.add(kind, revision, passage);
+    if (passage.shown !== undefined) this.parts.woven.reword(range, passage.shown);
   }
-}
 
-function overlap(spans: readonly Span[]): boolean {
-  if (spans.length < 2) return false;
-  let end = 0;
-  for (const { start, length } of spans.toSorted((a, b) => a.start - b.start)) {
-    if (start < end) return true;
-    end = start + length;
+  private viewOf(heads: readonly number[]): WorkView {
+    const { woven, claims } = this.parts;
+    const passages = heads.length < 2 ? [] : passagesBetween(new Divergence(woven, claims, heads));
+    return new WorkView(this.parts, heads, passages);
   }
-  return false;
 }

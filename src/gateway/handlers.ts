@@ -38,6 +38,10 @@ function edition(text: string): Result<'edition'> {
   return { type: 'edition', value: editionOf(text) };
 }
 
+function creditTo(node_id: string): { node_id: string; author: number } {
+  return { node_id, author: PUBLIC_CLUB };
+}
+
 const handlers: Handlers = {
   session_connect(caller) {
     if (!caller.sessions.isLive(caller.session)) caller.session = caller.sessions.begin();
@@ -72,13 +76,18 @@ const handlers: Handlers = {
   }),
 
   async work_list({ node }, page) {
-    const entries = await node.reader.list(page?.after ?? undefined, page?.limit ?? Infinity);
-    const value = entries.map(({ id, subject, lastRevision, title }) => ({
+    const entries = await node.reader.list({
+      after: page?.after ?? undefined,
+      limit: page?.limit ?? Infinity,
+      archived: page?.archived ?? false,
+    });
+    const value = entries.map(({ id, subject, lastRevision, summary }) => ({
       work_id: id,
       owner: PUBLIC_CLUB,
       revision_count: lastRevision,
       is_grabbed: node.grabs.holderOf(subject) !== undefined,
-      ...(title === '' ? {} : { title }),
+      conflict_count: summary.conflictCount,
+      ...(summary.title === '' ? {} : { title: summary.title }),
     }));
     return { type: 'work_list', value };
   },
@@ -102,8 +111,8 @@ const handlers: Handlers = {
 
   work_history({ node }, { work_id, before, limit }) {
     const entries = node.reader.history(work_id, before ?? Infinity, limit ?? Infinity);
-    const value = entries.map(({ revision, version, parents, node: node_id, time }) => {
-      return { revision, version, parents: [...parents], node_id, author: PUBLIC_CLUB, time };
+    const value = entries.map(({ revision, version, parents, node, time }) => {
+      return { revision, version, parents: [...parents], ...creditTo(node), time };
     });
     return { type: 'history', value };
   },
@@ -138,6 +147,37 @@ const handlers: Handlers = {
   work_merge_delta({ node, session }, { work_id, base_version, ops, request_key }) {
     const key = request_key ?? undefined;
     return humber(node.editor.mergeDelta(session.id, work_id, base_version, ops, key));
+  },
+
+  work_conflicts({ node }, { work_id, start, limit }) {
+    const entries = node.reader.conflicts(work_id, start ?? 0, limit ?? Infinity);
+    const value = entries.map(({ id: conflict_id, start, end, alternatives }) => {
+      const credited = alternatives.map(({ text, node }) => ({ text, ...creditTo(node) }));
+      return { conflict_id, start, end, alternatives: credited };
+    });
+    return { type: 'conflicts', value };
+  },
+
+  work_resolve: ({ node, session }, { work_id, conflict_id, text, request_key }) =>
+    humber(node.editor.resolve(session.id, work_id, conflict_id, text, request_key ?? undefined)),
+
+  work_attribution({ node }, { work_id, start, limit }) {
+    const entries = node.reader.attribution(work_id, start ?? 0, limit ?? Infinity);
+    const value = entries.map(({ node, ...stretch }) => ({ ...stretch, ...creditTo(node) }));
+    return { type: 'attribution', value };
+  },
+
+  work_restore: ({ node, session }, { work_id, number }) =>
+    humber(node.editor.restore(session.id, work_id, number)),
+
+  work_archive({ node, session }, { work_id }) {
+    node.editor.setArchived(session.id, work_id, true);
+    return VOID;
+  },
+
+  work_unarchive({ node, session }, { work_id }) {
+    node.editor.setArchived(session.id, work_id, false);
+    return VOID;
   },
 };
 

@@ -18,10 +18,19 @@ export class Subscriptions {
     if (this.endings.has(id)) {
       throw new ProtocolError('already_exists', `subscription ${id} is in use; choose another id`);
     }
-    const end = this.node.events.subscribe(subject, (event) => {
-      const isWanted = (event.type === 'revised') === (detector === 'revision');
-      if (isWanted) this.deliver(id, detectorEvent(workId, event));
-    });
+    const deliver = (event: DetectorEvent): void => this.deliver(id, event);
+    const end =
+      detector === 'conflicts'
+        ? this.node.conflictEvents.subscribe(subject, (conflict_count) =>
+            deliver({
+              type: 'work_conflicts_changed',
+              payload: { work_be_id: workId, conflict_count },
+            }),
+          )
+        : this.node.events.subscribe(subject, (event) => {
+            const isWanted = (event.type === 'revised') === (detector === 'revision');
+            if (isWanted) deliver(detectorEvent(workId, event));
+          });
     this.endings.set(id, end);
   }
 

@@ -7,7 +7,14 @@ export type Hash = string;
 export const HASH_BYTES = 32;
 
 /** The first byte of whatever is hashed, so that no bytes can be taken for two kinds of thing. */
-export const Domain = { change: 1, block: 2, heads: 3, client: 4, bulletin: 5 } as const;
+export const Domain = {
+  change: 1,
+  block: 2,
+  heads: 3,
+  client: 4,
+  bulletin: 5,
+  conflict: 6,
+} as const;
 
 const blake3 = await createBLAKE3();
 const fields = new ByteWriter();

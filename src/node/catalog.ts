@@ -11,12 +11,26 @@ const FIRST_ID = 1004;
 const ID_DIGITS_OF_HASH = 13;
 const KEY_DIGITS = 14;
 
+export interface Summary {
+  readonly title: string;
+  readonly conflictCount: number;
+}
+
 /** What a list shows of a work, kept apart so that listing loads none. */
 export interface CatalogEntry {
   readonly id: number;
   readonly subject: Hash;
   readonly lastRevision: number;
-  readonly title: string;
+  readonly isArchived: boolean;
+  /** Absent while it would take a merge to know, and no list has asked. */
+  readonly summary: Summary | undefined;
+}
+
+export interface Page {
+  readonly after?: number | undefined;
+  readonly limit: number;
+  /** Whether to list only the archived, or only the others. If absent, both. */
+  readonly archived?: boolean;
 }
 
 /** The works by the numbers that clients know them by. */
@@ -49,22 +63,25 @@ export class Catalog {
   /** Gives a new subject its number. */
   add(subject: Hash): number {
     const { id } = this.idOf(subject);
-    this.put({ id, subject, lastRevision: 0, title: '' });
+    this.put({ id, subject, lastRevision: 0, isArchived: false, summary: undefined });
     this.store.put(COUNT_KEY, new ByteWriter().uint(++this.workCount).finish());
     return id;
   }
 
-  put({ id, subject, lastRevision, title }: CatalogEntry): void {
-    const out = new ByteWriter().hex(subject).uint(lastRevision).text(title);
+  put({ id, subject, lastRevision, isArchived, summary }: CatalogEntry): void {
+    const out = new ByteWriter().hex(subject).uint(lastRevision).flag(isArchived);
+    if (summary !== undefined) out.text(summary.title).uint(summary.conflictCount);
     this.store.put(keyOf(id), out.finish());
   }
 
-  /** Up to `limit` entries in ascending order of id, as they stand at the call. */
-  async list(after: number | undefined, limit: number): Promise<CatalogEntry[]> {
+  /** In ascending order of id, as they stand at the call. */
+  async list({ after, limit, archived }: Page): Promise<CatalogEntry[]> {
     const range = { prefix: CATALOG_PREFIX, after: after === undefined ? after : keyOf(after) };
     const entries: CatalogEntry[] = [];
     for await (const [key, bytes] of this.store.scan(range)) {
-      if (entries.push(decodeEntry(key, bytes)) >= limit) break;
+      const entry = decodeEntry(key, bytes);
+      if (archived !== undefined && entry.isArchived !== archived) continue;
+      if (entries.push(entry) >= limit) break;
     }
     return entries;
   }
@@ -80,6 +97,11 @@ export function idInKey(key: string): number {
 
 function decodeEntry(key: string, bytes: Uint8Array): CatalogEntry {
   const input = new ByteReader(bytes);
-  const id = idInKey(key);
-  return { id, subject: input.hex(HASH_BYTES), lastRevision: input.uint(), title: input.text() };
+  return {
+    id: idInKey(key),
+    subject: input.hex(HASH_BYTES),
+    lastRevision: input.uint(),
+    isArchived: input.flag(),
+    summary: input.remaining > 0 ? { title: input.text(), conflictCount: input.uint() } : undefined,
+  };
 }

@@ -35,15 +35,13 @@ export class IndexAudit {
     await this.check('the block index', () => this.checkBlocks());
     await this.check('the list of works', () => this.checkCatalog());
     await this.check('the settings', () => this.checkSettings());
-    let page = await this.rebuilt.library.list(undefined, WORKS_PER_PAGE);
-    for (
-      ;
-      page.length > 0;
-      page = await this.rebuilt.library.list(page.at(-1)?.id, WORKS_PER_PAGE)
-    ) {
+    for (let after: number | undefined; ;) {
+      const page = await this.rebuilt.library.list({ after, limit: WORKS_PER_PAGE });
+      if (page.length === 0) return;
       for (const entry of page) {
         await this.check(`the index of work ${entry.id}`, () => this.checkWork(entry));
       }
+      after = page.at(-1)?.id;
     }
   }
 
@@ -86,7 +84,9 @@ export class IndexAudit {
   }
 
   private checkWork(entry: CatalogEntry): void {
-    expectSame('its entry in the list', new Catalog(this.staged).get(entry.id), entry);
+    const stored = new Catalog(this.staged).get(entry.id);
+    const summary = stored?.summary ?? entry.summary;
+    expectSame('its entry in the list', { ...stored, summary }, entry);
     const { log } = StoredWork.load(new SubjectLog(this.staged, this.stamps, entry.subject), entry);
     const rebuilt = present(this.rebuilt.library.open(entry.subject)).stored.log;
     // A stamp's hash is computed from the stored body, so equal stamps mean equal text.

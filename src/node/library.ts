@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { Work } from '../content/work.js';
 import { isWithin, type Place } from '../ledger/block-graph.js';
 import { type Change, subjectOf } from '../ledger/change.js';
 import type { Hash } from '../ledger/hash.js';
@@ -6,9 +7,10 @@ import type { NodeId } from '../ledger/identity.js';
 import type { Carrier } from '../ledger/segment.js';
 import { newStampCache, SubjectLog } from '../ledger/subject-log.js';
 import type { VersionVector } from '../reconciliation/version-vector.js';
+import { present } from '../runtime/invariant.js';
 import { MiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { Catalog, type CatalogEntry } from './catalog.js';
+import { Catalog, type CatalogEntry, type Page, type Summary } from './catalog.js';
 import { StoredWork } from './stored-work.js';
 
 const CACHE_BYTES_MAX = 128 * MiB;
@@ -26,6 +28,10 @@ export interface Arrival {
 export interface OpenWork {
   readonly id: number;
   readonly stored: StoredWork;
+}
+
+export interface ListedWork extends CatalogEntry {
+  readonly summary: Summary;
 }
 
 export interface Applied extends OpenWork {
@@ -103,9 +109,21 @@ export class Library {
     for (const open of this.unstaged.values()) this.stageWork(open);
   }
 
-  list(after: number | undefined, limit: number): Promise<CatalogEntry[]> {
+  async list(page: Page): Promise<ListedWork[]> {
     this.stage();
-    return this.catalog.list(after, limit);
+    const entries = await this.catalog.list(page);
+    return entries.map(({ summary, ...entry }) =>
+      summary === undefined ? this.summarize(entry.subject) : { ...entry, summary },
+    );
+  }
+
+  /** The outcome is kept, so that the next list need not load the work. */
+  private summarize(subject: Hash): ListedWork {
+    const open = present(this.open(subject));
+    this.stageWork(open);
+    const entry = { ...entryOf(open), summary: summaryOf(open.stored.work) };
+    this.catalog.put(entry);
+    return entry;
   }
 
   /** A new work is not cached, so that a catch-up does not push out the works that are in use. */
@@ -128,12 +146,23 @@ export class Library {
     return new SubjectLog(this.store, this.stamps, subject);
   }
 
-  private stageWork({ id, stored }: OpenWork): void {
-    const { subject, lastRevision } = stored;
+  private stageWork(open: OpenWork): void {
+    const { subject, log, work } = open.stored;
     if (!this.unstaged.delete(subject)) return;
-    stored.log.stage();
-    this.catalog.put({ id, subject, lastRevision, title: stored.work.title() });
+    log.stage();
+    // A merge at every flush would make a long branch that arrives edit by edit cost its square.
+    this.catalog.put({ ...entryOf(open), summary: work.isPlain ? summaryOf(work) : undefined });
   }
+}
+
+function entryOf({ id, stored }: OpenWork): Omit<CatalogEntry, 'summary'> {
+  const { subject, lastRevision, work } = stored;
+  return { id, subject, lastRevision, isArchived: work.isArchived };
+}
+
+function summaryOf(work: Work): Summary {
+  const view = work.view();
+  return { title: view.title(), conflictCount: work.isPlain ? 0 : view.conflicts().length };
 }
 
 /**

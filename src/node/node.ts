@@ -13,6 +13,7 @@ import { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
+import { ConflictEvents } from './conflict-events.js';
 import { Grabs } from './grabs.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
@@ -58,6 +59,7 @@ export class Node {
   readonly editor: WorkEditor;
   readonly grabs: Grabs;
   readonly events: WorkEvents;
+  readonly conflictEvents: ConflictEvents;
   /** Resolves if the node can no longer write to its store. It has then stopped answering. */
   readonly failure: Promise<unknown>;
 
@@ -76,14 +78,18 @@ export class Node {
     const identity = new Identity(options.secretKey);
     const commit = new GroupCommit(store, clock, () => {
       scribe.sign();
+      conflictEvents.announce();
       library.stage();
     });
     const events = new WorkEvents(commit);
+    const conflictEvents: ConflictEvents = new ConflictEvents(library, commit);
     const scribe: Scribe = new Scribe({
       ...{ identity, replica, commit, clock },
       signed: (pack) => replicator.blocks.publish(pack),
-      revised: ({ stored, revision }, session) =>
-        events.emit(stored.subject, { type: 'revised', revision, session }),
+      revised: ({ stored, revision }, session) => {
+        events.emit(stored.subject, { type: 'revised', revision, session });
+        conflictEvents.noteRevised(stored.subject);
+      },
     });
     const grabs: Grabs = new Grabs({
       events,
@@ -114,6 +120,7 @@ export class Node {
     this.editor = new WorkEditor({ node: identity.id, library, reader, scribe, grabs, random });
     this.grabs = grabs;
     this.events = events;
+    this.conflictEvents = conflictEvents;
     this.failure = commit.failure;
     this.commit = commit;
     this.scribe = scribe;

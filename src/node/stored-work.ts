@@ -1,5 +1,6 @@
 import { decodeAssertions } from '../content/assertions.js';
-import { type CheckedChange, Work } from '../content/work.js';
+import type { CheckedChange } from '../content/checking.js';
+import { Work } from '../content/work.js';
 import type { Change, ChangeFields } from '../ledger/change.js';
 import type { Hash } from '../ledger/hash.js';
 import type { Carrier } from '../ledger/segment.js';

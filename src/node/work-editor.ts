@@ -1,8 +1,17 @@
 import { type Assertion, encodeAssertions } from '../content/assertions.js';
 import { codePointLength, hasLoneSurrogate } from '../content/code-points.js';
+import { isSamePlace } from '../content/conflicts/conflicts.js';
 import { type Delta, type DeltaOp, deltaOf, type Splice } from '../content/delta.js';
 import { wordDiff } from '../content/diff/word-diff.js';
-import { Work } from '../content/work.js';
+import {
+  draftArchive,
+  draftCreation,
+  draftEdit,
+  draftResolve,
+  draftRestore,
+} from '../content/drafting.js';
+import type { Work } from '../content/work.js';
+import type { WorkView } from '../content/work-view.js';
 import {
   type Change,
   type ChangeFields,
@@ -61,7 +70,7 @@ export class WorkEditor {
     checkLength(codePointLength(text));
     const own = { origin: node, writer: random.below(WRITER_BOUND), counter: 0 };
     const source = key === undefined ? own : sourceOf(key);
-    const change = changeOf({ ...source, subject: null, parents: [] }, Work.creation(text));
+    const change = changeOf({ ...source, subject: null, parents: [] }, draftCreation(text));
     return library.catalog.idOf(change.hash).entry?.id ?? scribe.write(change, session).id;
   }
 
@@ -69,14 +78,14 @@ export class WorkEditor {
   revise(session: number, id: number, text: string): number {
     const stored = this.openGrabbed(session, id);
     checkText(text);
-    const delta = { splices: wordDiff(stored.work.text(), text), reach: 0 };
-    return this.edit(session, stored, stored.work.history.heads(), delta);
+    const view = stored.work.view();
+    return this.edit(session, stored, view, { splices: wordDiff(view.text(), text), reach: 0 });
   }
 
   /** Edits the current text. Returns the new revision. */
   reviseDelta(session: number, id: number, ops: readonly DeltaOp[]): number {
     const stored = this.openGrabbed(session, id);
-    return this.edit(session, stored, stored.work.history.heads(), checkedDelta(ops));
+    return this.edit(session, stored, stored.work.view(), checkedDelta(ops));
   }
 
   /** Edits the text of any version, and merges the edit. Returns its revision. */
@@ -88,7 +97,51 @@ export class WorkEditor {
     key?: RequestKey,
   ): number {
     const stored = this.options.reader.open(id);
-    return this.edit(session, stored, headsOf(stored, base), checkedDelta(ops), key);
+    const view = stored.work.view(headsOf(stored, base));
+    return this.edit(session, stored, view, checkedDelta(ops), key);
+  }
+
+  /** Closes a conflict with one of its wordings, or any other text. Returns the new revision. */
+  resolve(session: number, id: number, conflictId: number, text: string, key?: RequestKey): number {
+    const stored = this.options.reader.open(id);
+    const { work } = stored;
+    checkText(text);
+    // The first try has closed the conflict, so a retry cannot be drafted again.
+    const earlier = key && work.resolveWith(sourceOf(key));
+    if (earlier !== undefined) return earlier;
+
+    const conflict = work.conflict(conflictId);
+    if (conflict === undefined) throw noSuchConflict(work, conflictId);
+    const { start, end } = conflict;
+    checkRoom(work, [{ start, deleted: end - start, inserted: text }]);
+    const view = work.view();
+    return this.write(
+      session,
+      this.changeAfter(stored, view, draftResolve(view, conflict, text), key),
+    );
+  }
+
+  /** Makes the text of an earlier revision a new one, and returns that. */
+  restore(session: number, id: number, revision: number): number {
+    const stored = this.openGrabbed(session, id);
+    const { work, lastRevision } = stored;
+    if (revision > lastRevision) {
+      throw new Refusal(
+        'not_found',
+        `there is no revision ${revision}; the last is ${lastRevision}`,
+      );
+    }
+    const view = work.view();
+    const assertions = draftRestore(view, work.view(work.history.headsUpTo(revision)));
+    return this.write(session, this.changeAfter(stored, view, assertions));
+  }
+
+  /** It makes a revision only if the work is not yet as asked. */
+  setArchived(session: number, id: number, archives: boolean): void {
+    const stored = this.options.reader.open(id);
+    if (stored.work.isArchived === archives) return;
+    const view = stored.work.view();
+    this.write(session, this.changeAfter(stored, view, draftArchive(view, archives)));
   }
 
   private openGrabbed(session: number, id: number): StoredWork {
@@ -99,29 +152,49 @@ export class WorkEditor {
 
   private edit(
     session: number,
-    { work, log, subject }: StoredWork,
-    base: readonly number[],
+    stored: StoredWork,
+    view: WorkView,
     { splices, reach }: Delta,
     key?: RequestKey,
   ): number {
-    const past = work.history.pastOf(base);
-    const length = work.length(past);
+    const length = view.length();
     if (reach > length) {
       const counts = `it covers ${reach} code points, and the text has ${length}`;
       throw new Refusal('invalid_argument', `the delta runs past the end: ${counts}`);
     }
+    const change = this.changeAfter(stored, view, draftEdit(view, splices), key);
+    const known = stored.work.history.find(change);
+    if (known !== undefined) return known;
+    checkRoom(stored.work, splices);
+    return this.write(session, change);
+  }
 
+  private changeAfter(
+    { work, log, subject }: StoredWork,
+    view: WorkView,
+    assertions: readonly Assertion[],
+    key?: RequestKey,
+  ): Change {
     const own = { origin: this.options.node, writer: this.writer, counter: work.history.length };
     const { origin, writer, counter } = key === undefined ? own : sourceOf(key);
-    const parents = base.map((revision) => refOf(log.stamp(revision))).sort(byHash);
-    const assertions = work.assertionsFor(splices, past);
-    const change = changeOf({ origin, writer, counter, subject, parents }, assertions);
-    const known = work.history.find(change);
-    if (known !== undefined) return known;
+    const parents = view.heads.map((revision) => refOf(log.stamp(revision))).sort(byHash);
+    return changeOf({ origin, writer, counter, subject, parents }, assertions);
+  }
 
-    checkRoom(work, splices);
+  private write(session: number, change: Change): number {
     return this.options.scribe.write(change, session).revision;
   }
+}
+
+function noSuchConflict(work: Work, id: number): Refusal {
+  const advice = 'work_conflicts lists those that are open';
+  const conflicts = work.view().conflicts();
+  return conflicts.some((conflict) => isSamePlace(conflict.id, id))
+    ? new Refusal('invalid_argument', `conflict ${id} has gained a side or a wording; ${advice}`)
+    : new Refusal(
+        'not_found',
+        `conflict ${id} is gone: resolved, or part of a larger one; ${advice}`,
+      );
 }
 
 function sourceOf({ clientId, counter }: RequestKey): Source {
@@ -164,7 +237,7 @@ function checkRoom(work: Work, splices: readonly Splice[]): void {
     inserted += codePointLength(splice.inserted);
     deleted += splice.deleted;
   }
-  if (inserted > deleted) checkLength(work.length() + inserted - deleted);
+  if (inserted > deleted) checkLength(work.unmergedLength + inserted - deleted);
   if (inserted > 0 && work.wovenLength + inserted > WOVEN_CODE_POINTS_MAX) {
     const limit = `the limit of ${WOVEN_CODE_POINTS_MAX} code points for all its revisions together`;
     throw new Refusal('invalid_argument', `the work would pass ${limit}; go on in a new work`);

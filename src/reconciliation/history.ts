@@ -36,6 +36,10 @@ export class History {
     return this.revisionsByBranch.size;
   }
 
+  get headCount(): number {
+    return this.headSet.size;
+  }
+
   /** The revisions that no other follows. */
   heads(): number[] {
     return [...this.headSet];
@@ -62,6 +66,11 @@ export class History {
     return revision !== undefined && this.hashOf(revision) === change.hash ? revision : undefined;
   }
 
+  /** The revisions that have this dot. */
+  revisionsWith(dot: Dot): readonly number[] {
+    return this.dots.revisionsWith(dot);
+  }
+
   /** Like `find`, for a change that is known to be here, so that no hash need be computed. */
   findKnown(change: Dot & { readonly hash: string }): number {
     return present(this.dots.candidateFor(change, change.hash));
@@ -69,20 +78,51 @@ export class History {
 
   /** The given revisions and their ancestors. */
   pastOf(revisions: readonly number[]): Past {
-    if (this.includesEveryHead(revisions)) return undefined;
+    return this.includesEveryHead(revisions) ? undefined : this.vectorOf(revisions);
+  }
+
+  /** Like `pastOf`, but it does not grow with the history. */
+  vectorOf(revisions: readonly number[]): VersionVector {
     return this.dagWood.view(revisions.map((revision) => this.positionOf(revision)));
   }
 
-  /** The revisions from 0 to `last`. */
-  pastUpTo(last: number): Past {
-    if (last >= this.length - 1) return undefined;
-    let past = VersionVector.EMPTY;
-    for (const [branch, revisions] of this.revisionsByBranch) {
+  /** The heads as they were when `last` was the newest revision. */
+  headsUpTo(last: number): number[] {
+    if (last >= this.length - 1) return this.heads();
+    const tips: number[] = [];
+    for (const revisions of this.revisionsByBranch.values()) {
       const count = revisions.countUpTo(last);
       if (count === 0) break;
-      past = past.with(branch, FIRST_POSITION + count - 1);
+      tips.push(revisions.get(count - 1));
     }
-    return past;
+    return this.latestOf(tips);
+  }
+
+  /** Those of these revisions that none of the others follows, in the order of `compare`. */
+  latestOf(revisions: readonly number[]): number[] {
+    if (revisions.length < 2) return [...revisions];
+    const latest: number[] = [];
+    let seen = VersionVector.EMPTY;
+    for (const revision of revisions.toSorted((a, b) => b - a)) {
+      if (this.includes(seen, revision)) continue;
+      latest.push(revision);
+      seen = seen.join(this.vectorOf([revision]));
+    }
+    return latest.sort((a, b) => this.compare(a, b));
+  }
+
+  /** Whether revision `a` is `b` or one of its ancestors. */
+  isLe(a: number, b: number): boolean {
+    return this.dagWood.isLe(this.positionOf(a), this.positionOf(b));
+  }
+
+  /** How many revisions a past holds beyond an earlier one. */
+  countBeyond(earlier: VersionVector, past: VersionVector): number {
+    let count = 0;
+    earlier.differences(past, (_, before, after) => {
+      count += Math.max(after + 1 - Math.max(before + 1, FIRST_POSITION), 0);
+    });
+    return count;
   }
 
   includes(past: Past, revision: number): boolean {

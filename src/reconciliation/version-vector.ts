@@ -41,6 +41,12 @@ export class VersionVector {
     return new VersionVector(join(this.rootAt(height), other.rootAt(height)), height);
   }
 
+  /** What both vectors have seen. */
+  meet(other: VersionVector): VersionVector {
+    const height = Math.max(this.height, other.height);
+    return new VersionVector(meet(this.rootAt(height), other.rootAt(height)), height);
+  }
+
   /** Visits, in ascending order, the branches on which the two vectors differ. */
   differences(other: VersionVector, visit: DifferenceVisitor): void {
     const height = Math.max(this.height, other.height);
@@ -90,6 +96,13 @@ function join(a: Trie, b: Trie): Trie {
   }
   if (equalsA) return a;
   return equalsB ? b : slots;
+}
+
+function meet(a: Trie, b: Trie): Trie {
+  if (a === b) return a;
+  if (a === undefined || b === undefined) return undefined;
+  if (typeof a === 'number' || typeof b === 'number') return Math.min(positionOf(a), positionOf(b));
+  return Array.from(a, (trie, slot) => meet(trie, b[slot]));
 }
 
 function differences(a: Trie, b: Trie, path: number, visit: DifferenceVisitor): void {

@@ -17,6 +17,8 @@ export const GRABS_PER_NODE_MAX = 10_000;
 export const UNREAD_EVENT_BYTES_MAX = 16 * MiB;
 
 export const ASSERTIONS_PER_CHANGE_MAX = 1_000_000;
+/** Passages and their sides, in one merge. Past it the whole text is one passage. */
+export const SIDES_PER_MERGE_MAX = 200_000;
 export const CHANGE_BYTES_MAX = 32 * MiB;
 export const PACK_BYTES_MAX = 34 * MiB;
 /** Blocks and changes, counted together. */

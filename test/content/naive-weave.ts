@@ -1,6 +1,7 @@
 /**
- * Fugue as its paper states it: one object a character, and a walk of the whole tree for every
- * question. It shares no code with the weave, and takes edits as offsets, never as assertions.
+ * Fugue as its paper states it, with replacements put next to what they replace: one object a
+ * character, and a walk of the whole tree for every question. It shares no code with the weave, and
+ * takes edits as offsets, never as assertions.
  */
 export class NaiveWeave {
   private readonly root = { left: [], right: [] };
@@ -23,15 +24,19 @@ export class NaiveWeave {
     let offset = 0;
     for (const { start, deleted, inserted } of splices) {
       for (const character of shown.slice(start, start + deleted)) character.deletedBy.push(hash);
-      const before = start === 0 ? this.root : shown[start - 1];
+      const before =
+        (deleted > 0 ? all[all.indexOf(shown[start]) - 1] : shown[start - 1]) ?? this.root;
+      const next = all[all.indexOf(before) + 1];
+      let replaces = next !== undefined && (deleted > 0 || next !== shown[start]);
       const hasRight = before.right.some((child) => past.has(child.hash));
-      let siblings = hasRight ? all[all.indexOf(before) + 1].left : before.right;
+      let siblings = hasRight ? next.left : before.right;
       for (const value of inserted) {
         const id = { hash, writer, counter, offset: offset++ };
-        const character = { ...id, value, deletedBy: [], left: [], right: [] };
+        const character = { ...id, value, replaces, deletedBy: [], left: [], right: [] };
         siblings.push(character);
         siblings.sort(byIdentity);
         siblings = character.right;
+        replaces = false;
       }
     }
     this.pasts.set(hash, past.add(hash));
@@ -61,5 +66,11 @@ function visible(characters, past) {
 
 function byIdentity(a, b) {
   const byHash = a.hash === b.hash ? 0 : a.hash < b.hash ? -1 : 1;
-  return a.writer - b.writer || a.counter - b.counter || byHash || a.offset - b.offset;
+  return (
+    a.replaces - b.replaces ||
+    a.writer - b.writer ||
+    a.counter - b.counter ||
+    byHash ||
+    a.offset - b.offset
+  );
 }

@@ -1,51 +1,27 @@
 import { describe, expect, it } from 'vitest';
+import { WorkView } from '../../src/content/work-view.js';
 import { generateTrace, patchesOf, randomText, textsAfter, traceOrSkip } from '../support/edits.js';
 import { eachSeed, testDice } from '../support/seeded.js';
+import { applySplices, deliver, randomSplices, splice } from '../support/splices.js';
 import { WorkCopy } from '../support/work-copy.js';
 import { NaiveWeave } from './naive-weave.js';
 
-const splice = (start, deleted, inserted) => ({ start, deleted, inserted });
-
-function randomSplices(dice, length) {
-  const splices = [];
-  // Most edits fall near the start, so that concurrent ones collide.
-  let at = dice.below(dice.chance(0.6) ? Math.min(length, 3) + 1 : length + 1);
-  while (at <= length && (splices.length === 0 || dice.chance(0.3))) {
-    const deleted = dice.chance(0.5)
-      ? dice.below(Math.min(length - at, dice.pick([2, 9, 600])) + 1)
-      : 0;
-    const size = dice.chance(0.02) ? 600 : dice.below(4);
-    splices.push(splice(at, deleted, randomText(dice, deleted === 0 ? size + 1 : size)));
-    at += deleted + 1 + dice.below(5);
-  }
-  return splices;
-}
-
-function applySplices(text, splices) {
-  const characters = [...text];
-  for (const { start, deleted, inserted } of splices.toReversed()) {
-    characters.splice(start, deleted, ...inserted);
-  }
-  return characters.join('');
-}
-
-/** Gives a copy up to `count` changes that it lacks, in any order that puts parents first. */
-function deliver(dice, copy, changes, count) {
-  for (let given = 0; given < count; given++) {
-    const ready = changes.filter((at) => !copy.has(at) && at.parents.every((p) => copy.has(p)));
-    if (ready.length === 0) return;
-    expect(copy.take(dice.pick(ready))).toBe(true);
+/** It looks for no passages, and so shows the weave alone, which is what the model describes. */
+class BareCopy extends WorkCopy {
+  constructor(creation) {
+    super(creation);
+    this.work.viewOf = (heads) => new WorkView(this.work.parts, heads, []);
   }
 }
 
-describe('a work, against the naive model', () => {
+describe('the weave, against the naive model', () => {
   it('gives the same text in every state, under any order of delivery', () =>
     eachSeed(150, (dice) => {
       const opening = randomText(dice, dice.pick([0, 5, 520]));
       const creation = WorkCopy.creation(opening);
       const model = new NaiveWeave();
       model.add(creation, [splice(0, 0, opening)]);
-      const copies = Array.from({ length: 2 + dice.below(4) }, () => new WorkCopy(creation));
+      const copies = Array.from({ length: 2 + dice.below(4) }, () => new BareCopy(creation));
       const changes = new Map([[creation.hash, creation]]);
       const modelText = (heads) => model.text(model.pastOf(heads.map((head) => head.hash)));
       // With few writers and counters, many changes are twins.
@@ -73,12 +49,11 @@ describe('a work, against the naive model', () => {
       }
 
       const all = [...changes.values()];
-      for (const copy of [...copies, new WorkCopy(creation)]) {
+      for (const copy of [...copies, new BareCopy(creation)]) {
         deliver(dice, copy, all, Infinity);
         expect(copy.text()).toBe(modelText(all));
         const revision = dice.below(all.length);
-        const text = copy.work.text(copy.work.history.pastUpTo(revision));
-        expect(text).toBe(modelText(copy.changes.slice(0, revision + 1)));
+        expect(copy.textAt(revision)).toBe(modelText(copy.changes.slice(0, revision + 1)));
       }
 
       // A retried request must become the same change, however each node has its weave cut.
@@ -102,12 +77,12 @@ function expectEveryRevision(trace) {
   expect(copy.text()).toBe(trace.endContent);
 
   const revisions = [0.5, 0.001, 0.9, 0, 0.25].map((part) => Math.floor(patches.length * part));
-  const texts = revisions.map((revision) => copy.work.text(copy.work.history.pastUpTo(revision)));
+  const texts = revisions.map((revision) => copy.textAt(revision));
   expect(texts).toEqual(textsAfter(patches, revisions));
 }
 
 describe('real traces', () => {
-  it('friendsforever, replayed with its parents, gives its endContent', (context) => {
+  it('friendsforever, replayed with its parents, gives its endContent and no conflict', (context) => {
     const trace = traceOrSkip('friendsforever', context);
     const creation = WorkCopy.creation('');
     const copy = new WorkCopy(creation);
@@ -120,6 +95,7 @@ describe('real traces', () => {
       made.push(base[0]);
     });
     expect(copy.text()).toBe(trace.endContent);
+    expect([copy.conflicts(), copy.work.parts.claims.isEmpty]).toEqual([[], true]);
 
     const second = new WorkCopy(creation);
     const queues = [2, 3].map((writer) =>
@@ -162,8 +138,17 @@ describe('concurrent edits', () => {
     expect(merged('abcdefgh', [splice(1, 4, '')], [splice(3, 4, '')])).toBe('ah');
   });
 
-  it('keeps text typed inside a stretch that another deleted', () => {
-    expect(merged('abcdef', [splice(1, 4, '')], [splice(3, 0, 'X')])).toBe('aXf');
+  it('keeps words put before and after a word on their sides of its replacement', () => {
+    const replace = [splice(3, 6, 'Tuesday')];
+    const retype = [splice(3, 6, ''), ...forwards(3, 'Tuesday')];
+    const around = [splice(9, 0, ' night'), splice(3, 0, 'next ')];
+    for (const sides of [
+      [replace, around],
+      [retype, around],
+    ]) {
+      expect(merged('on Monday', ...sides)).toBe('on next Tuesday night');
+      expect(merged('on Monday', ...sides.toReversed())).toBe('on next Tuesday night');
+    }
   });
 });
 
@@ -232,6 +217,6 @@ describe('a title', () => {
     ['😀'.repeat(70), '😀'.repeat(60)],
     [`${'x'.repeat(59)}\r\nmore`, 'x'.repeat(59)],
   ])('of %j is its first line, to 60 code points', (text, title) => {
-    expect(new WorkCopy(WorkCopy.creation(text)).work.title()).toBe(title);
+    expect(new WorkCopy(WorkCopy.creation(text)).view().title()).toBe(title);
   });
 });

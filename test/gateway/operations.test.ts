@@ -51,11 +51,17 @@ describe('the table of operations', () => {
     const work_id = await client.create('text');
     const version = await client.call('work_version', { work_id });
     const payload = { work_id, version, base_version: version, base_revision: 0, number: 0 };
+    for (const text of ['one', 'two']) {
+      await client.call('work_merge_delta', { ...payload, ops: opsOf([0, 4, text]) });
+    }
+    const [{ conflict_id }] = await client.call('work_conflicts', { work_id });
+    const onWork = { ...payload, conflict_id, text: '', edition: 'empty', ops: [] };
     const names = Object.keys(OPERATIONS).filter((op) => op !== 'session_disconnect');
-    // A revise needs the grab, and a release ends it.
-    const order = [...new Set(['work_grab', 'work_revise', ...names, 'session_disconnect'])];
+    // A resolve needs the conflict, and a revise the grab, which a release ends.
+    const first = ['work_conflicts', 'work_resolve', 'work_grab', 'work_revise', 'work_restore'];
+    const order = [...new Set([...first, ...names, 'session_disconnect'])];
     for (const op of order) {
-      const { type, value } = await client.request(op, { ...payload, edition: 'empty', ops: [] });
+      const { type, value } = await client.request(op, onWork);
       expect(OPERATIONS[op].results, op).toContain(type);
       expect(RESULTS[type].parse(value), op).toEqual(value);
     }
@@ -197,7 +203,7 @@ describe('the list of works', () => {
     const { client } = await serve();
     const created = ['one\nmore', '', 'three'].map((text) => client.create(text));
     const list = await client.call('work_list');
-    const entry = { owner: 1000, revision_count: 0, is_grabbed: false };
+    const entry = { owner: 1000, revision_count: 0, is_grabbed: false, conflict_count: 0 };
     const [one, untitled, three] = await Promise.all(created);
     const expected = [
       { work_id: one, ...entry, title: 'one' },

@@ -91,7 +91,7 @@ describe('a restart', () => {
     a.store.readKeys = [];
     a = await cluster.start('a', { store: a.store });
     expect(a.digest).toBe(digest);
-    expect(await a.node.reader.list(undefined, 9)).toMatchObject([{ id, lastRevision: 12_000 }]);
+    expect(await a.node.reader.list({ limit: 9 })).toMatchObject([{ id, lastRevision: 12_000 }]);
     expect(a.store.readKeys.filter((key) => /^(ledger\/pack|index\/subject)/.test(key))).toEqual(
       [],
     );

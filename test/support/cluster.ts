@@ -169,16 +169,17 @@ export class Member {
   /** All that should be the same on every node that holds the same blocks. */
   async view() {
     const { reader } = this.node;
-    const works = (await reader.list(undefined, Infinity)).map(({ id, lastRevision, title }) => {
+    const works = (await reader.list({ limit: Infinity })).map(({ id, ...entry }) => {
       const history = reader.history(id, Infinity, Infinity);
       const changes = history.map((at) => [at.version, at.parents, at.node, at.time].join()).sort();
+      const conflicts = reader.conflicts(id, 0, Infinity);
       return {
         id,
-        lastRevision,
-        title,
+        ...entry,
         text: reader.text(id),
         version: reader.version(id),
         changes,
+        conflicts,
       };
     });
     return { digest: this.digest, works };

@@ -1,5 +1,5 @@
 import { encodeAssertions } from '../../src/content/assertions.js';
-import { Work } from '../../src/content/work.js';
+import { draftCreation } from '../../src/content/drafting.js';
 import { blockRefOf, signBlock } from '../../src/ledger/block.js';
 import { nameChange, refOf, subjectOf } from '../../src/ledger/change.js';
 import { Identity } from '../../src/ledger/identity.js';
@@ -15,7 +15,7 @@ export class Forger {
   }
 
   creation(text, fields = {}) {
-    return this.change(null, [], Work.creation(text), fields);
+    return this.change(null, [], draftCreation(text), fields);
   }
 
   /** A change that follows `parent` and puts text at the start of its work. */

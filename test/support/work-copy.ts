@@ -1,4 +1,5 @@
 import { decodeAssertions, encodeAssertions } from '../../src/content/assertions.js';
+import { draftCreation, draftEdit, draftResolve } from '../../src/content/drafting.js';
 import { Work } from '../../src/content/work.js';
 import { nameChange, refOf } from '../../src/ledger/change.js';
 import { byHash } from '../../src/ledger/hash.js';
@@ -9,7 +10,7 @@ export class WorkCopy {
   readonly work = new Work((revision) => this.changes[revision].hash);
 
   static creation(text, writer = 1) {
-    return changeOf(null, { writer, counter: 0 }, [], Work.creation(text));
+    return changeOf(null, { writer, counter: 0 }, [], draftCreation(text));
   }
 
   constructor(creation) {
@@ -24,17 +25,31 @@ export class WorkCopy {
     return this.work.history.heads().map((revision) => this.changes[revision]);
   }
 
-  pastOf(changes) {
-    return this.work.history.pastOf(changes.map((change) => this.work.history.find(change)));
+  view(changes = this.heads()) {
+    return this.work.view(changes.map((change) => this.work.history.find(change)));
   }
 
   text(changes = this.heads()) {
-    return this.work.text(this.pastOf(changes));
+    return this.view(changes).text();
+  }
+
+  textAt(revision) {
+    return this.work.view(this.work.history.headsUpTo(revision)).text();
+  }
+
+  /** With all that is this copy's own numbering put into names that every copy shares. */
+  conflicts(changes = this.heads()) {
+    return this.view(changes)
+      .conflicts()
+      .map(({ id, start, end, alternatives }) => {
+        const credits = alternatives.map(({ edit }) => this.changes[edit].hash);
+        return { id, start, end, texts: alternatives.map(({ text }) => text), credits };
+      });
   }
 
   /** Makes the change, and does not apply it. */
   draft(dot, splices, parents = this.heads()) {
-    return this.assert(dot, this.work.assertionsFor(splices, this.pastOf(parents)), parents);
+    return this.assert(dot, draftEdit(this.view(parents), splices), parents);
   }
 
   assert(dot, assertions, parents = this.heads()) {
@@ -42,7 +57,16 @@ export class WorkCopy {
   }
 
   edit(dot, splices, parents = this.heads()) {
-    const change = this.draft(dot, splices, parents);
+    return this.takeHonest(this.draft(dot, splices, parents));
+  }
+
+  resolve(dot, id, text) {
+    return this.takeHonest(
+      this.assert(dot, draftResolve(this.view(), this.work.conflict(id), text)),
+    );
+  }
+
+  takeHonest(change) {
     if (!this.take(change)) throw new Error('an honest change was judged invalid');
     return change;
   }

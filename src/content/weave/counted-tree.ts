@@ -2,10 +2,12 @@ import { present } from '../../runtime/invariant.js';
 
 const FANOUT_MAX = 32;
 
-/** The three ways in which a stretch of the weave is counted, in characters. */
+/** The four ways in which a stretch of the weave is counted, in characters. */
 export interface Counts {
   /** In the present text. */
   current: number;
+  /** Ever inserted. */
+  woven: number;
   /** In the text of the base, which is the earlier state that the weave was last turned to. */
   base: number;
   /** Inserted by the base's changes, whether or not they were deleted again. */
@@ -28,6 +30,7 @@ export interface TreeNode<T> extends Counts {
 /** Spelled out, because a computed property is several times slower on this hot path. */
 function count(counts: Counts, measure: Measure): number {
   if (measure === 'current') return counts.current;
+  if (measure === 'woven') return counts.woven;
   return measure === 'base' ? counts.base : counts.baseWoven;
 }
 
@@ -60,8 +63,18 @@ export class CountedTree<T extends Counted<T>> {
     return [item, rest];
   }
 
-  /** The next item that counts for something under `measure`, or with none, simply the next. */
-  next(item: T, measure: Measure | undefined): T | undefined {
+  /** How much lies before an item. */
+  offsetOf(item: T, measure: Measure): number {
+    let node = present(item.holder);
+    let offset = countBefore(node.items, item, measure);
+    for (; node.parent !== undefined; node = node.parent) {
+      offset += countBefore(node.parent.children, node, measure);
+    }
+    return offset;
+  }
+
+  /** The next item that counts for something under `measure`. */
+  next(item: T, measure: Measure): T | undefined {
     let node = present(item.holder);
     const neighbour = firstCounting(node.items, node.items.indexOf(item) + 1, measure);
     if (neighbour !== undefined) return neighbour;
@@ -90,17 +103,20 @@ export class CountedTree<T extends Counted<T>> {
     item.holder = undefined;
   }
 
-  recount(item: T, current: number, base: number, baseWoven: number): void {
+  recount(item: T, current: number, woven: number, base: number, baseWoven: number): void {
     const moreCurrent = current - item.current;
     const moreBase = base - item.base;
-    const moreWoven = baseWoven - item.baseWoven;
+    const moreWoven = woven - item.woven;
+    const moreBaseWoven = baseWoven - item.baseWoven;
     item.current = current;
+    item.woven = woven;
     item.base = base;
     item.baseWoven = baseWoven;
     for (let node = item.holder; node !== undefined; node = node.parent) {
       node.current += moreCurrent;
       node.base += moreBase;
-      node.baseWoven += moreWoven;
+      node.woven += moreWoven;
+      node.baseWoven += moreBaseWoven;
     }
   }
 
@@ -108,6 +124,7 @@ export class CountedTree<T extends Counted<T>> {
     const half = FANOUT_MAX / 2;
     const second = nodeOf(node.children.splice(half), node.items.splice(half));
     node.current -= second.current;
+    node.woven -= second.woven;
     node.base -= second.base;
     node.baseWoven -= second.baseWoven;
 
@@ -123,25 +140,35 @@ export class CountedTree<T extends Counted<T>> {
 }
 
 function nodeOf<T extends Counted<T>>(children: TreeNode<T>[], items: T[]): TreeNode<T> {
-  const node = { current: 0, base: 0, baseWoven: 0, parent: undefined, children, items };
+  const node = { current: 0, woven: 0, base: 0, baseWoven: 0, parent: undefined, children, items };
   for (const child of children) child.parent = node;
   for (const item of items) item.holder = node;
   for (const entry of [...children, ...items]) {
     node.current += entry.current;
+    node.woven += entry.woven;
     node.base += entry.base;
     node.baseWoven += entry.baseWoven;
   }
   return node;
 }
 
+function countBefore<E extends Counts>(entries: readonly E[], end: E, measure: Measure): number {
+  let total = 0;
+  for (const entry of entries) {
+    if (entry === end) break;
+    total += count(entry, measure);
+  }
+  return total;
+}
+
 function firstCounting<E extends Counts>(
   entries: readonly E[],
   from: number,
-  measure: Measure | undefined,
+  measure: Measure,
 ): E | undefined {
   for (let index = from; index < entries.length; index++) {
     const entry = present(entries[index]);
-    if (measure === undefined || count(entry, measure) > 0) return entry;
+    if (count(entry, measure) > 0) return entry;
   }
   return undefined;
 }

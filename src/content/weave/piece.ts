@@ -6,13 +6,13 @@ import type { Counted, TreeNode } from './counted-tree.js';
  */
 export class Piece implements Counted<Piece> {
   current = 0;
+  woven = 0;
   base = 0;
   baseWoven = 0;
   holder: TreeNode<Piece> | undefined = undefined;
 
-  /** How many changes have deleted it, and how many of those are in the base. */
-  deletes = 0;
-  baseDeletes = 0;
+  isDeleted = false;
+  isDeletedInBase = false;
   isInBase = true;
 
   /** The left children of its first character, and the right children of its last, in order. */
@@ -31,8 +31,8 @@ export class Piece implements Counted<Piece> {
   /** Cuts off the characters from number `at` on, which become this piece's one right child. */
   cut(at: number): Piece {
     const rest = new Piece(at, this.end - at);
-    rest.deletes = this.deletes;
-    rest.baseDeletes = this.baseDeletes;
+    rest.isDeleted = this.isDeleted;
+    rest.isDeletedInBase = this.isDeletedInBase;
     rest.isInBase = this.isInBase;
     rest.right = this.right;
     this.right = [rest];
@@ -43,8 +43,8 @@ export class Piece implements Counted<Piece> {
   /** Whether the two could have come from one `cut`, given that their numbers are consecutive. */
   canAbsorb(next: Piece): boolean {
     return (
-      this.deletes === next.deletes &&
-      this.baseDeletes === next.baseDeletes &&
+      this.isDeleted === next.isDeleted &&
+      this.isDeletedInBase === next.isDeletedInBase &&
       this.isInBase === next.isInBase &&
       this.right?.length === 1 &&
       this.right[0] === next &&

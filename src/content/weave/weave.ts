@@ -2,8 +2,9 @@ import { present } from '../../runtime/invariant.js';
 import { firstIndexWhere } from '../../runtime/search.js';
 import type { Side } from '../assertions.js';
 import { CharacterTable, PAGE_LENGTH } from './character-table.js';
-import { CountedTree } from './counted-tree.js';
+import { CountedTree, type Measure } from './counted-tree.js';
 import { firstUnder, lastUnder, Piece } from './piece.js';
+import type { Extent, Range, Span } from './stretches.js';
 
 /** The root of the tree, before the first character. It has only right children. */
 export const START = -1;
@@ -16,12 +17,6 @@ export interface Anchor {
   readonly side: Side;
 }
 
-/** Characters with consecutive numbers. */
-export interface Span {
-  readonly start: number;
-  readonly length: number;
-}
-
 const ESTIMATED_BYTES_PER_PIECE = 200;
 const ESTIMATED_BYTES_PER_CHARACTER = 2;
 
@@ -31,7 +26,8 @@ const ESTIMATED_BYTES_PER_CHARACTER = 2;
  * inserts arrive, so neither does the text.
  *
  * Characters are numbered as they arrive. Beside the current text the weave keeps a second one,
- * the base, from which its owner can leave out changes to read or edit an earlier state.
+ * the base, from which its owner can leave out changes to read or edit an earlier state. A
+ * character's rank is its place among all that were ever inserted; it holds until the next insert.
  */
 export class Weave {
   private readonly characters = new CharacterTable();
@@ -55,42 +51,100 @@ export class Weave {
     return this.order.total(lens);
   }
 
-  /** The text, or its first `length` code points. */
-  text(lens: Lens, length = this.length(lens)): string {
-    const spans = this.spans(lens, 0, length);
-    return spans.map((span) => this.characters.text(span.start, span.length)).join('');
+  /** A stretch of a text. */
+  text(lens: Lens, offset: number, length: number): string {
+    return this.spans(lens, offset, length)
+      .map((span) => this.textOf(span))
+      .join('');
   }
 
-  /** The characters that make up a stretch of a text, in its order. */
-  spans(lens: Lens, offset: number, length: number): Span[] {
+  /** The text of a span that `spans` gave, or of a part of one. */
+  textOf({ start, length }: Span): string {
+    return this.characters.text(start, length);
+  }
+
+  /** The characters that make up a stretch of a text, or of the whole weave, in its order. */
+  spans(measure: Measure, offset: number, length: number): Span[] {
     if (length === 0) return [];
     const spans: Span[] = [];
-    let [piece, skip] = this.order.locate(offset, lens);
+    let [piece, skip] = this.order.locate(offset, measure);
     for (let left = length; ; skip = 0) {
       const taken = Math.min(piece.length - skip, left);
       spans.push({ start: piece.start + skip, length: taken });
       left -= taken;
       if (left === 0) return spans;
-      piece = present(this.order.next(piece, lens));
+      piece = present(this.order.next(piece, measure));
     }
   }
 
+  /** The character at an offset; at -1, the start. */
+  characterAt(measure: Measure, offset: number): number {
+    if (offset < 0) return START;
+    const [piece, within] = this.order.locate(offset, measure);
+    return piece.start + within;
+  }
+
+  /** How many characters that count under a measure lie before this one. */
+  offsetOf(measure: Measure, character: number): number {
+    const piece = this.characters.pieceAt(character);
+    return this.order.offsetOf(piece, measure) + (piece[measure] > 0 ? character - piece.start : 0);
+  }
+
+  shows(lens: Lens, character: number): boolean {
+    return this.characters.pieceAt(character)[lens] > 0;
+  }
+
+  rankOf(character: number): number {
+    return character === START ? START : this.offsetOf('woven', character);
+  }
+
+  /** How many characters of a text lie before a rank. */
+  offsetAtRank(lens: Lens, rank: number): number {
+    if (rank === this.size) return this.length(lens);
+    return this.offsetOf(lens, this.characterAt('woven', rank));
+  }
+
+  rangeOf({ first, last }: Extent): Range {
+    return { start: this.rankOf(first), end: this.rankOf(last) + 1 };
+  }
+
+  extentOf({ start, end }: Range): Extent {
+    return { first: this.characterAt('woven', start), last: this.characterAt('woven', end - 1) };
+  }
+
+  /** Where the characters of a span lie. */
+  rangesOf({ start, length }: Span): Range[] {
+    const ranges: Range[] = [];
+    for (let at = start; at < start + length;) {
+      const end = Math.min(this.characters.pieceAt(at).end, start + length);
+      const rank = this.rankOf(at);
+      ranges.push({ start: rank, end: rank + end - at });
+      at = end;
+    }
+    return ranges;
+  }
+
+  /** The character before this one, deleted or not, among those that a text's changes inserted. */
+  previous(lens: Lens, character: number): number {
+    return this.characterAt(wovenBy(lens), this.offsetOf(wovenBy(lens), character) - 1);
+  }
+
   /**
-   * Where text typed at an offset goes in the tree. By Fugue's rule it is a right child of the
-   * character before it if that has none yet, and otherwise a left child of the very next one.
+   * Where text typed after a character goes in the tree, and whether what follows it is deleted. By
+   * Fugue's rule it is a right child of that character if it has none yet, and otherwise a left
+   * child of the very next one.
    */
-  anchorAt(lens: Lens, offset: number): Anchor {
-    let before = this.root;
-    if (offset > 0) {
-      const [piece, within] = this.order.locate(offset - 1, lens);
-      if (within + 1 < piece.length) return { parent: piece.start + within + 1, side: 'left' };
-      before = piece;
+  anchorAfter(lens: Lens, character: number): Anchor & { readonly precedesDeleted: boolean } {
+    const before = character === START ? this.root : this.characters.pieceAt(character);
+    if (character + 1 < before.end) {
+      return { parent: character + 1, side: 'left', precedesDeleted: before[lens] === 0 };
     }
+    const next = this.order.next(before, wovenBy(lens));
+    const precedesDeleted = next?.[lens] === 0;
     if (before.right?.some((child) => lens === 'current' || child.isInBase) !== true) {
-      return { parent: before.end - 1, side: 'right' };
+      return { parent: character, side: 'right', precedesDeleted };
     }
-    const next = this.order.next(before, lens === 'base' ? 'baseWoven' : undefined);
-    return { parent: present(next).start, side: 'left' };
+    return { parent: present(next).start, side: 'left', precedesDeleted };
   }
 
   /** Adds text, which must not be empty, to both the current text and the base. */
@@ -114,12 +168,9 @@ export class Weave {
     }
   }
 
-  /** Deletes characters from both the current text and the base. */
-  delete(span: Span): void {
-    this.update(span, (piece) => {
-      piece.deletes++;
-      piece.baseDeletes++;
-    });
+  /** Deletes or revives characters in both the current text and the base. */
+  setDeleted(span: Span, isDeleted: boolean): void {
+    this.update(span, (piece) => (piece.isDeleted = piece.isDeletedInBase = isDeleted));
   }
 
   /** Takes an insert out of the base, or puts it back. */
@@ -127,9 +178,8 @@ export class Weave {
     this.update(span, (piece) => (piece.isInBase = isInBase));
   }
 
-  /** Takes a delete out of the base, or puts it back. */
-  setDeleteInBase(span: Span, isInBase: boolean): void {
-    this.update(span, (piece) => (piece.baseDeletes += isInBase ? 1 : -1));
+  setDeletedInBase(span: Span, isDeleted: boolean): void {
+    this.update(span, (piece) => (piece.isDeletedInBase = isDeleted));
   }
 
   private attach(piece: Piece, parent: Piece, side: Side): Piece {
@@ -199,14 +249,19 @@ export class Weave {
   }
 
   private recount(piece: Piece): void {
-    const woven = piece.isInBase ? piece.length : 0;
-    const current = piece.deletes === 0 ? piece.length : 0;
-    this.order.recount(piece, current, piece.baseDeletes === 0 ? woven : 0, woven);
+    const { length } = piece;
+    const baseWoven = piece.isInBase ? length : 0;
+    const base = piece.isDeletedInBase ? 0 : baseWoven;
+    this.order.recount(piece, piece.isDeleted ? 0 : length, length, base, baseWoven);
   }
+}
+
+function wovenBy(lens: Lens): Measure {
+  return lens === 'base' ? 'baseWoven' : 'woven';
 }
 
 /** Whether a right child numbered `start` can simply lengthen its parent's piece. */
 function isTypingOn(piece: Piece, start: number): boolean {
-  const isUntouched = piece.deletes === 0 && piece.isInBase && piece.right === undefined;
-  return isUntouched && piece.end === start && start % PAGE_LENGTH !== 0;
+  const isShown = !piece.isDeleted && !piece.isDeletedInBase && piece.isInBase;
+  return isShown && piece.right === undefined && piece.end === start && start % PAGE_LENGTH !== 0;
 }

@@ -4,7 +4,9 @@ import type { OperationName, PayloadOf, Result } from './operations.js';
 
 export const PROTOCOL_VERSION = 2;
 
-export type Detector = 'status' | 'revision';
+export const DETECTORS = ['status', 'revision', 'conflicts'] as const;
+
+export type Detector = (typeof DETECTORS)[number];
 
 export type Request<Name extends OperationName = OperationName> = {
   [Each in Name]: { readonly op: Each; readonly payload: PayloadOf<Each> };
@@ -33,7 +35,11 @@ interface OnWork {
 
 export type DetectorEvent =
   | { readonly type: 'work_grabbed' | 'work_released'; readonly payload: OnWork }
-  | { readonly type: 'work_revised'; readonly payload: OnWork & { readonly revision: number } };
+  | { readonly type: 'work_revised'; readonly payload: OnWork & { readonly revision: number } }
+  | {
+      readonly type: 'work_conflicts_changed';
+      readonly payload: { readonly work_be_id: number; readonly conflict_count: number };
+    };
 
 export type ServerFrame =
   | { readonly type: 'handshake'; readonly payload: Handshake }

@@ -1,6 +1,12 @@
 import { z } from 'zod';
 import { ProtocolError } from './errors.js';
-import { type ClientFrame, type Codec, PROTOCOL_VERSION, type Request } from './frames.js';
+import {
+  type ClientFrame,
+  type Codec,
+  DETECTORS,
+  PROTOCOL_VERSION,
+  type Request,
+} from './frames.js';
 import { isOperation, OPERATIONS } from './operations.js';
 import { natural } from './shapes.js';
 
@@ -9,7 +15,7 @@ const ECHOED_LENGTH_MAX = 64;
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 const subscription = z.object({
-  detector_type: z.enum(['status', 'revision']),
+  detector_type: z.enum(DETECTORS),
   target_id: natural,
 });
 

@@ -1,6 +1,8 @@
 // The one table of operations. Decoding, permissions and the handlers' types all come from it.
 import { z } from 'zod';
 import {
+  attributionEntry,
+  conflictEntry,
   deltaOps,
   editionIn,
   editionOut,
@@ -23,6 +25,8 @@ export const RESULTS = {
   server_info: serverInfo,
   work_list: z.array(workListEntry),
   history: z.array(historyEntry),
+  conflicts: z.array(conflictEntry),
+  attribution: z.array(attributionEntry),
 };
 
 export type Tag = keyof typeof RESULTS;
@@ -89,7 +93,9 @@ export const OPERATIONS = {
   work_list: {
     opcode: 0x0314,
     permission: 'read',
-    payload: z.object({ limit, after: natural.nullish() }).nullish(),
+    payload: z
+      .object({ limit, after: natural.nullish(), archived: z.boolean().nullish() })
+      .nullish(),
     results: ['work_list'],
   },
   work_revise_delta: {
@@ -118,6 +124,32 @@ export const OPERATIONS = {
     payload: onWork.extend({ limit, before: natural.nullish() }),
     results: ['history'],
   },
+  work_conflicts: {
+    opcode: 0x4005,
+    permission: 'read',
+    payload: onWork.extend({ limit, start: natural.nullish() }),
+    results: ['conflicts'],
+  },
+  work_resolve: {
+    opcode: 0x4006,
+    permission: 'edit',
+    payload: onWork.extend({ conflict_id: natural, text: z.string(), request_key: requestKey }),
+    results: ['humber'],
+  },
+  work_attribution: {
+    opcode: 0x4007,
+    permission: 'read',
+    payload: onWork.extend({ limit, start: natural.nullish() }),
+    results: ['attribution'],
+  },
+  work_restore: {
+    opcode: 0x4008,
+    permission: 'edit',
+    payload: onWork.extend({ number: natural }),
+    results: ['humber'],
+  },
+  work_archive: { opcode: 0x4009, permission: 'edit', payload: onWork, results: ['void'] },
+  work_unarchive: { opcode: 0x400a, permission: 'edit', payload: onWork, results: ['void'] },
 } as const satisfies Record<string, Operation>;
 
 export type OperationName = keyof typeof OPERATIONS;

@@ -63,6 +63,7 @@ export const workListEntry = z.object({
   owner: natural,
   revision_count: natural,
   is_grabbed: z.boolean(),
+  conflict_count: natural,
   title: z.string().optional(),
 });
 
@@ -73,4 +74,19 @@ export const historyEntry = z.object({
   node_id: z.string(),
   author: natural,
   time: natural,
+});
+
+export const conflictEntry = z.object({
+  conflict_id: natural,
+  start: natural,
+  end: natural,
+  alternatives: z.array(z.object({ text: z.string(), node_id: z.string(), author: natural })),
+});
+
+export const attributionEntry = z.object({
+  start: natural,
+  end: natural,
+  node_id: z.string(),
+  author: natural,
+  revision: natural,
 });

@@ -1,0 +1,157 @@
+import type { Dot } from '../reconciliation/dot-index.js';
+import { History, type Past } from '../reconciliation/history.js';
+import { CharacterNames } from './character-names.js';
+import { Effects } from './effects.js';
+import { type Fate, type FateEvent, Fates } from './fates.js';
+import { pushSpan, type Range, type Span } from './weave/stretches.js';
+import { type Anchor, Weave } from './weave/weave.js';
+
+const ESTIMATED_BYTES_PER_REVISION = 48;
+const ESTIMATED_BYTES_PER_BRANCH = 1024;
+const ESTIMATED_BYTES_PER_REPLACEMENT = 24;
+
+export interface Insert {
+  readonly anchor: Anchor;
+  readonly text: string;
+  readonly replaces: boolean;
+}
+
+/** Neighbours in the weave that one revision inserted, and that have one fate. */
+export interface Run extends Range {
+  readonly span: Span;
+  readonly inserted: number;
+  readonly fate: Fate;
+}
+
+/** A weave, with who inserted, deleted and revived each character. It knows nothing of conflicts. */
+export class WovenHistory {
+  readonly history: History;
+  readonly fates: Fates;
+  readonly effects = new Effects();
+  readonly weave = new Weave((a, b) => this.precedes(a, b));
+  /** The first character of each insert that takes the place of deleted text. */
+  private readonly replacements = new Set<number>();
+
+  constructor(hashOf: (revision: number) => string) {
+    this.history = new History(hashOf);
+    this.fates = new Fates(this.history);
+  }
+
+  get estimatedBytes(): number {
+    return (
+      this.history.length * ESTIMATED_BYTES_PER_REVISION +
+      this.history.branchCount * ESTIMATED_BYTES_PER_BRANCH +
+      this.replacements.size * ESTIMATED_BYTES_PER_REPLACEMENT +
+      this.weave.estimatedBytes +
+      this.fates.estimatedBytes
+    );
+  }
+
+  namesIn(past: Past): CharacterNames {
+    return new CharacterNames(this.history, this.effects, past);
+  }
+
+  /** Begins the next revision, and returns it. */
+  begin(dot: Dot, parents: readonly number[], insertedCount: number): number {
+    this.history.add(dot, parents);
+    this.effects.begin(insertedCount);
+    return this.history.length - 1;
+  }
+
+  insert({ anchor, text, replaces }: Insert): void {
+    if (replaces) this.replacements.add(this.weave.size);
+    this.weave.insert(anchor, text);
+  }
+
+  /** Deletes or revives characters, as part of the newest revision. */
+  alter(span: Span, event: FateEvent): void {
+    this.effects.addAltered(span);
+    this.fates.record(span, event);
+    if (!event.revives) {
+      this.weave.setDeleted(span, true);
+      return;
+    }
+    for (const part of this.fates.split(span)) {
+      this.weave.setDeleted(part, this.fates.isDeleted(part.fate, undefined));
+    }
+  }
+
+  /** Makes a range read as it did at another revision, as part of the newest one. */
+  reword(range: Range, side: number): void {
+    const revision = this.history.length - 1;
+    const [own, wanted] = [this.history.vectorOf([revision]), this.history.vectorOf([side])];
+    const hidden: Span[] = [];
+    const revived: Span[] = [];
+    for (const run of this.runsIn(range, own)) {
+      const isWanted = this.isShown(run, wanted);
+      if (isWanted === this.isShown(run, own)) continue;
+      pushSpan(isWanted ? revived : hidden, run.span.start, run.span.length);
+    }
+    for (const span of hidden) this.alter(span, { revision, revives: false, isClaimed: true });
+    for (const span of revived) this.alter(span, { revision, revives: true, isClaimed: true });
+  }
+
+  /** The characters of a range that a past inserted. Where runs are cut differs between nodes. */
+  runsIn({ start, end }: Range, past: Past, skips?: (fate: Fate) => boolean): Run[] {
+    const runs: Run[] = [];
+    let rank = start;
+    for (const piece of this.weave.spans('woven', start, end - start)) {
+      for (const part of this.fates.split(piece)) {
+        const { fate } = part;
+        const rankOfZero = rank - part.start;
+        rank += part.length;
+        if (skips?.(fate) === true) continue;
+        this.eachInsert(part, (span, inserted) => {
+          if (!this.history.includes(past, inserted)) return;
+          const start = rankOfZero + span.start;
+          runs.push({ start, end: start + span.length, span, inserted, fate });
+        });
+      }
+    }
+    return runs;
+  }
+
+  /** Cuts a span wherever another revision inserted it. */
+  eachInsert({ start, length }: Span, visit: (part: Span, revision: number) => void): void {
+    for (let at = start; at < start + length;) {
+      const revision = this.effects.revisionThatInserted(at);
+      const inserted = this.effects.inserted(revision);
+      const end = Math.min(inserted.start + inserted.length, start + length);
+      visit({ start: at, length: end - at }, revision);
+      at = end;
+    }
+  }
+
+  isShown({ inserted, fate }: Run, past: Past): boolean {
+    return this.history.includes(past, inserted) && !this.fates.isDeleted(fate, past);
+  }
+
+  wording(runs: readonly Run[], past: Past): string {
+    let text = '';
+    for (const run of runs) if (this.isShown(run, past)) text += this.weave.textOf(run.span);
+    return text;
+  }
+
+  /** The revisions that inserted, deleted or revived any of these characters by an edit. */
+  editsOf(runs: readonly Run[]): number[] {
+    const edits = new Set<number>();
+    for (const { inserted, fate } of runs) {
+      edits.add(inserted);
+      for (const event of this.fates.eventsOf(fate))
+        if (!event.isClaimed) edits.add(event.revision);
+    }
+    return [...edits];
+  }
+
+  /**
+   * Orders sibling characters. A replacement goes last, next to what it replaces, so that a word
+   * which someone else put before that stays before it.
+   */
+  private precedes(a: number, b: number): boolean {
+    const isReplacement = this.replacements.has(a);
+    if (isReplacement !== this.replacements.has(b)) return !isReplacement;
+    const first = this.effects.revisionThatInserted(a);
+    const second = this.effects.revisionThatInserted(b);
+    return first === second ? a < b : this.history.compare(first, second) < 0;
+  }
+}
