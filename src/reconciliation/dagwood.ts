@@ -46,6 +46,13 @@ export class DagWood {
     return { branch: tip.branch, position };
   }
 
+  /** A new position after all of `parents`, on a branch of its own. */
+  newBranchAfter(parents: readonly TracePosition[]): TracePosition {
+    const sightings = [{ position: FIRST_POSITION, past: this.view(parents) }];
+    this.branches.push({ tip: FIRST_POSITION, sightings });
+    return { branch: FIRST_BRANCH + this.branches.length - 1, position: FIRST_POSITION };
+  }
+
   /** Whether `a` is `b` or one of its ancestors. */
   isLe(a: TracePosition, b: TracePosition): boolean {
     if (a.branch === b.branch) return a.position <= b.position;
@@ -59,12 +66,6 @@ export class DagWood {
     let view = VersionVector.EMPTY;
     for (const at of ordered) view = view.join(this.pastOf(at).with(at.branch, at.position));
     return view;
-  }
-
-  private newBranchAfter(parents: readonly TracePosition[]): TracePosition {
-    const sightings = [{ position: FIRST_POSITION, past: this.view(parents) }];
-    this.branches.push({ tip: FIRST_POSITION, sightings });
-    return { branch: FIRST_BRANCH + this.branches.length - 1, position: FIRST_POSITION };
   }
 
   /** The root has no branch to extend. */
