@@ -24,6 +24,10 @@ export const PACK_BYTES_MAX = 34 * MiB;
 /** Blocks and changes, counted together. */
 export const PACK_ITEMS_MAX = 16_384;
 
+// What one materialization may hold. Together they keep its JSON within the longest string in V8.
+export const MATERIALIZED_ITEMS_MAX = 1_000_000;
+export const MATERIALIZED_TEXT_UNITS_MAX = 64 * MiB;
+
 export const LINK_LIMITS = {
   messageBytesMax: 36 * MiB,
   congestedBytes: 2 * MiB,
