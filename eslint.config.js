@@ -15,6 +15,7 @@ const MAY_IMPORT = {
   'src/node': [...PLANES, ...FOUNDATION, 'transport'],
   'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
   'src/governance': FOUNDATION,
+  'src/dagwood': ['src/content', 'src/reconciliation', 'src/runtime'],
   'src/content': ['src/ledger', 'src/reconciliation', 'src/runtime'],
   'src/ledger': ['src/storage', 'src/reconciliation', 'src/runtime'],
   'src/storage': ['src/runtime'],
@@ -80,7 +81,7 @@ export default defineConfig(
   },
   {
     // These run in a browser too.
-    files: ['src/reconciliation/**', 'src/content/**'],
+    files: ['src/reconciliation/**', 'src/content/**', 'src/dagwood/**'],
     rules: { 'import-x/no-nodejs-modules': 'error' },
   },
 );

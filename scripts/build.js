@@ -6,7 +6,14 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const BUILD_INPUTS = ['src', 'transport', 'bench', 'tsconfig.json', 'tsconfig.build.json'];
+const BUILD_INPUTS = [
+  'src',
+  'transport',
+  'bench',
+  'scripts',
+  'tsconfig.json',
+  'tsconfig.build.json',
+];
 const BUILD_STAMP = 'dist/.inputs';
 
 /**
@@ -54,6 +61,22 @@ function digestOfInputs() {
   return hash.digest('hex');
 }
 
+/** The library as one file, which Node and a page with no bundler load alike. */
+async function bundleLibrary() {
+  const { build } = await import('esbuild');
+  await build({
+    entryPoints: ['src/dagwood/index.ts'],
+    outfile: 'dist/dagwood.js',
+    bundle: true,
+    format: 'esm',
+    // Under this platform, an import of one of Node's modules fails the build.
+    platform: 'neutral',
+    target: 'es2023',
+    // The library and the node's DagWood share a name, which bundling would otherwise number.
+    keepNames: true,
+  });
+}
+
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 if (!isInstalled()) run('npm ci --include=dev --no-audit --no-fund --loglevel=error');
@@ -62,5 +85,6 @@ const digest = digestOfInputs();
 if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
   run('node node_modules/typescript/bin/tsc -p tsconfig.build.json');
+  await bundleLibrary();
   writeFileSync(BUILD_STAMP, digest);
 }
