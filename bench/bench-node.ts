@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pino } from 'pino';
+import type { DeltaOp } from '../src/content/delta.js';
 import { Node } from '../src/node/node.js';
 import { LINK_LIMITS } from '../src/runtime/limits.js';
 import { systemClock, systemRandom } from '../src/runtime/system.js';
@@ -43,16 +44,23 @@ export class BenchNode {
   }
 
   /** Makes each patch a revision, and waits until all are flushed. */
-  async edit(id: number, patches: readonly Patch[]): Promise<void> {
-    for (const [index, [position, deleted, text]] of patches.entries()) {
-      this.node.editor.reviseDelta(SESSION, id, [
-        { type: 'retain', count: position },
-        { type: 'delete', count: deleted },
-        { type: 'insert', text },
-      ]);
-      if ((index + 1) % EDITS_PER_FLUSH === 0) await this.node.settled();
-    }
-    await this.node.settled();
+  edit(id: number, patches: readonly Patch[]): Promise<void> {
+    return this.each(patches, (patch) => this.node.editor.reviseDelta(SESSION, id, opsOf(patch)));
+  }
+
+  /** Likewise, on a branch that starts at a version. */
+  editFrom(id: number, base: string, patches: readonly Patch[]): Promise<void> {
+    const { editor, reader } = this.node;
+    let version = base;
+    return this.each(patches, (patch) => {
+      version = reader.version(id, editor.mergeDelta(SESSION, id, version, opsOf(patch)));
+    });
+  }
+
+  resolveAll(id: number, text: string): Promise<void> {
+    const { editor, reader } = this.node;
+    const conflicts = reader.conflicts(id, 0, Infinity);
+    return this.each(conflicts, (conflict) => editor.resolve(SESSION, id, conflict.id, text));
   }
 
   async bytesUnder(prefix: string): Promise<number> {
@@ -66,4 +74,20 @@ export class BenchNode {
     await this.node.stop();
     await this.store.close();
   }
+
+  private async each<T>(items: readonly T[], write: (item: T) => unknown): Promise<void> {
+    for (const [index, item] of items.entries()) {
+      write(item);
+      if ((index + 1) % EDITS_PER_FLUSH === 0) await this.node.settled();
+    }
+    await this.node.settled();
+  }
+}
+
+function opsOf([position, deleted, text]: Patch): DeltaOp[] {
+  return [
+    { type: 'retain', count: position },
+    { type: 'delete', count: deleted },
+    { type: 'insert', text },
+  ];
 }

@@ -1,9 +1,10 @@
 // Runs the benchmarks that are named on the command line, or all of them.
 import { history } from './history.js';
 import type { Figure } from './measure.js';
+import { merge } from './merge.js';
 import { paper } from './paper.js';
 
-const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = { history, paper };
+const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = { history, paper, merge };
 
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !Object.hasOwn(BENCHMARKS, name));
