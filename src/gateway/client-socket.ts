@@ -4,7 +4,7 @@ import type { Node } from '../node/node.js';
 import { MiB, UNREAD_EVENT_BYTES_MAX } from '../runtime/limits.js';
 import { type Log, messageOf } from '../runtime/log.js';
 import { Conversation } from './conversation.js';
-import type { Caller } from './handlers.js';
+import type { Caller } from './handlers/handlers.js';
 import type { Codec, Handshake, ServerFrame } from './protocol/frames.js';
 
 // With this much answered but not yet flushed and sent, a client's next request waits.

@@ -1,6 +1,7 @@
 import { Refusal } from '../node/errors.js';
 import { type Log, messageOf } from '../runtime/log.js';
-import { type Caller, dispatch } from './handlers.js';
+import { dispatch } from './handlers/dispatch.js';
+import type { Caller } from './handlers/handlers.js';
 import { ProtocolError } from './protocol/errors.js';
 import type { ClientFrame, ServerFrame } from './protocol/frames.js';
 import type { Result } from './protocol/operations.js';

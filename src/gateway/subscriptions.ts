@@ -14,7 +14,8 @@ export class Subscriptions {
   ) {}
 
   add(id: number, detector: Detector, workId: number): void {
-    const subject = this.node.reader.subjectOf(workId);
+    const document = detector === 'revision' ? this.node.documents.find(workId) : undefined;
+    const subject = document ?? this.node.reader.subjectOf(workId);
     if (this.endings.has(id)) {
       throw new ProtocolError('already_exists', `subscription ${id} is in use; choose another id`);
     }

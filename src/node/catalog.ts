@@ -3,8 +3,10 @@ import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { keyNumber } from '../storage/store.js';
 
-export const CATALOG_PREFIX = 'index/work/';
-const COUNT_KEY = 'index/work-count';
+export const KINDS = ['work', 'document'] as const;
+
+export type Kind = (typeof KINDS)[number];
+
 /** Lower numbers are the built-in clubs'. */
 const FIRST_ID = 1004;
 /** 52 bits, which leaves room below 2^53 for the numbers that collisions move to. */
@@ -16,14 +18,17 @@ export interface Summary {
   readonly conflictCount: number;
 }
 
-/** What a list shows of a work, kept apart so that listing loads none. */
-export interface CatalogEntry {
+export interface Listing {
+  readonly isArchived: boolean;
+  /** Only a work has one; and not while it would take a merge to know, and no list has asked. */
+  readonly summary: Summary | undefined;
+}
+
+/** What a list shows of a subject, kept apart so that listing loads none. */
+export interface CatalogEntry extends Listing {
   readonly id: number;
   readonly subject: Hash;
   readonly lastRevision: number;
-  readonly isArchived: boolean;
-  /** Absent while it would take a merge to know, and no list has asked. */
-  readonly summary: Summary | undefined;
 }
 
 export interface Page {
@@ -33,21 +38,29 @@ export interface Page {
   readonly archived?: boolean;
 }
 
-/** The works by the numbers that clients know them by. */
+/** The subjects of one kind, by the numbers that clients know them by. */
 export class Catalog {
-  private workCount: number;
+  /** Of its entries' keys. */
+  readonly prefix: string;
+  private readonly countKey: string;
+  private subjectCount: number;
 
-  constructor(private readonly store: StagedStore) {
-    const bytes = store.get(COUNT_KEY);
-    this.workCount = bytes === undefined ? 0 : new ByteReader(bytes).uint();
+  constructor(
+    private readonly store: StagedStore,
+    kind: Kind,
+  ) {
+    this.prefix = `index/${kind}/`;
+    this.countKey = `index/${kind}-count`;
+    const bytes = store.get(this.countKey);
+    this.subjectCount = bytes === undefined ? 0 : new ByteReader(bytes).uint();
   }
 
   get count(): number {
-    return this.workCount;
+    return this.subjectCount;
   }
 
   get(id: number): CatalogEntry | undefined {
-    const key = keyOf(id);
+    const key = this.keyOf(id);
     const bytes = this.store.get(key);
     return bytes === undefined ? undefined : decodeEntry(key, bytes);
   }
@@ -64,19 +77,19 @@ export class Catalog {
   add(subject: Hash): number {
     const { id } = this.idOf(subject);
     this.put({ id, subject, lastRevision: 0, isArchived: false, summary: undefined });
-    this.store.put(COUNT_KEY, new ByteWriter().uint(++this.workCount).finish());
+    this.store.put(this.countKey, new ByteWriter().uint(++this.subjectCount).finish());
     return id;
   }
 
   put({ id, subject, lastRevision, isArchived, summary }: CatalogEntry): void {
     const out = new ByteWriter().hex(subject).uint(lastRevision).flag(isArchived);
     if (summary !== undefined) out.text(summary.title).uint(summary.conflictCount);
-    this.store.put(keyOf(id), out.finish());
+    this.store.put(this.keyOf(id), out.finish());
   }
 
   /** In ascending order of id, as they stand at the call. */
   async list({ after, limit, archived }: Page): Promise<CatalogEntry[]> {
-    const range = { prefix: CATALOG_PREFIX, after: after === undefined ? after : keyOf(after) };
+    const range = { prefix: this.prefix, after: after === undefined ? after : this.keyOf(after) };
     const entries: CatalogEntry[] = [];
     for await (const [key, bytes] of this.store.scan(range)) {
       const entry = decodeEntry(key, bytes);
@@ -85,14 +98,14 @@ export class Catalog {
     }
     return entries;
   }
-}
 
-function keyOf(id: number): string {
-  return CATALOG_PREFIX + keyNumber(id, KEY_DIGITS);
+  private keyOf(id: number): string {
+    return this.prefix + keyNumber(id, KEY_DIGITS);
+  }
 }
 
 export function idInKey(key: string): number {
-  return Number.parseInt(key.slice(CATALOG_PREFIX.length), 16);
+  return Number.parseInt(key.slice(-KEY_DIGITS), 16);
 }
 
 function decodeEntry(key: string, bytes: Uint8Array): CatalogEntry {

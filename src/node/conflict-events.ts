@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Hash } from '../ledger/hash.js';
-import { present } from '../runtime/invariant.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Library } from './library.js';
+import { StoredWork } from './stored-work.js';
 
 /** Given how many conflicts there now are. Must not throw. */
 export type ConflictListener = (count: number) => void;
@@ -64,7 +64,8 @@ export class ConflictEvents {
   }
 
   private outlineOf(subject: Hash): Outline {
-    const conflicts = present(this.library.open(subject)).stored.work.view().conflicts();
+    const stored = this.library.open(subject)?.stored;
+    const conflicts = stored instanceof StoredWork ? stored.work.view().conflicts() : [];
     return conflicts.map(({ id, alternatives }) => [id, alternatives[0]?.text]);
   }
 }

@@ -9,11 +9,11 @@ import { messageOf } from '../runtime/log.js';
 import { SETTINGS_PREFIX } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
-import { Catalog, CATALOG_PREFIX, type CatalogEntry, idInKey } from './catalog.js';
+import { Catalog, type CatalogEntry, idInKey, type Kind, KINDS } from './catalog.js';
+import { emptySubject } from './kinds.js';
 import type { Replica } from './replica.js';
-import { StoredWork } from './stored-work.js';
 
-const WORKS_PER_PAGE = 1000;
+const SUBJECTS_PER_PAGE = 1000;
 
 /**
  * Compares a store's indexes with a replica rebuilt from its ledger. It compares what they say and
@@ -33,13 +33,19 @@ export class IndexAudit {
 
   async run(): Promise<void> {
     await this.check('the block index', () => this.checkBlocks());
-    await this.check('the list of works', () => this.checkCatalog());
     await this.check('the settings', () => this.checkSettings());
+    for (const kind of KINDS) {
+      await this.check(`the list of ${kind}s`, () => this.checkCatalog(kind));
+      await this.checkEach(kind);
+    }
+  }
+
+  private async checkEach(kind: Kind): Promise<void> {
     for (let after: number | undefined; ;) {
-      const page = await this.rebuilt.library.list({ after, limit: WORKS_PER_PAGE });
+      const page = await this.rebuilt.library.list(kind, { after, limit: SUBJECTS_PER_PAGE });
       if (page.length === 0) return;
       for (const entry of page) {
-        await this.check(`the index of work ${entry.id}`, () => this.checkWork(entry));
+        await this.check(`the index of ${kind} ${entry.id}`, () => this.checkSubject(kind, entry));
       }
       after = page.at(-1)?.id;
     }
@@ -69,13 +75,13 @@ export class IndexAudit {
     }
   }
 
-  private async checkCatalog(): Promise<void> {
-    const { catalog } = this.rebuilt.library;
-    for await (const key of this.store.keys({ prefix: CATALOG_PREFIX })) {
+  private async checkCatalog(kind: Kind): Promise<void> {
+    const catalog = this.rebuilt.library.catalogs[kind];
+    for await (const key of this.store.keys({ prefix: catalog.prefix })) {
       const id = idInKey(key);
-      if (catalog.get(id) === undefined) this.problems.push(`work ${id} is not in the ledger`);
+      if (catalog.get(id) === undefined) this.problems.push(`${kind} ${id} is not in the ledger`);
     }
-    expectSame('its count', new Catalog(this.staged).count, catalog.count);
+    expectSame('its count', new Catalog(this.staged, kind).count, catalog.count);
   }
 
   private async checkSettings(): Promise<void> {
@@ -83,11 +89,14 @@ export class IndexAudit {
     for await (const key of this.store.keys({ prefix: SETTINGS_PREFIX })) this.store.get(key);
   }
 
-  private checkWork(entry: CatalogEntry): void {
-    const stored = new Catalog(this.staged).get(entry.id);
+  private checkSubject(kind: Kind, { id, subject }: CatalogEntry): void {
+    const entry = this.rebuilt.library.summarize(subject);
+    const stored = new Catalog(this.staged, kind).get(id);
     const summary = stored?.summary ?? entry.summary;
     expectSame('its entry in the list', { ...stored, summary }, entry);
-    const { log } = StoredWork.load(new SubjectLog(this.staged, this.stamps, entry.subject), entry);
+    const { log } = emptySubject(kind, new SubjectLog(this.staged, this.stamps, subject)).load(
+      entry,
+    );
     const rebuilt = present(this.rebuilt.library.open(entry.subject)).stored.log;
     // A stamp's hash is computed from the stored body, so equal stamps mean equal text.
     for (let revision = 0; revision <= entry.lastRevision; revision++) {

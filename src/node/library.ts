@@ -1,5 +1,4 @@
 import { LRUCache } from 'lru-cache';
-import type { Work } from '../content/work.js';
 import { isWithin, type Place } from '../ledger/block-graph.js';
 import { type Change, subjectOf } from '../ledger/change.js';
 import type { Hash } from '../ledger/hash.js';
@@ -10,12 +9,13 @@ import type { VersionVector } from '../reconciliation/version-vector.js';
 import { present } from '../runtime/invariant.js';
 import { MiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { Catalog, type CatalogEntry, type Page, type Summary } from './catalog.js';
-import { StoredWork } from './stored-work.js';
+import { Catalog, type CatalogEntry, type Kind, KINDS, type Page } from './catalog.js';
+import { emptySubject, kindCreatedBy } from './kinds.js';
+import type { StoredSubject } from './stored-subject.js';
 
 const CACHE_BYTES_MAX = 128 * MiB;
-/** A larger work counts as this, so that two of any size can be in use without reloading. */
-const CACHE_BYTES_PER_WORK_MAX = 56 * MiB;
+/** A larger subject counts as this, so that two of any size can be in use without reloading. */
+const CACHE_BYTES_PER_SUBJECT_MAX = 56 * MiB;
 
 /** The block in which a change arrives. */
 export interface Arrival {
@@ -25,49 +25,46 @@ export interface Arrival {
   readonly past: VersionVector | undefined;
 }
 
-export interface OpenWork {
+export interface OpenSubject {
   readonly id: number;
-  readonly stored: StoredWork;
+  readonly stored: StoredSubject;
 }
 
-export interface ListedWork extends CatalogEntry {
-  readonly summary: Summary;
-}
-
-export interface Applied extends OpenWork {
+export interface Applied extends OpenSubject {
   readonly revision: number;
   /** False if an earlier block had already brought the same change. */
   readonly isNew: boolean;
 }
 
-/** The works that the ledger's changes build. They load on demand, into a bounded cache. */
+/** The subjects that the ledger's changes build. They load on demand, into a bounded cache. */
 export class Library {
-  readonly catalog: Catalog;
+  readonly catalogs: Readonly<Record<Kind, Catalog>>;
   private readonly stamps = newStampCache();
-  /** Works with revisions that are not yet in the store's next batch. */
-  private readonly unstaged = new Map<Hash, OpenWork>();
-  private readonly subjectsById = new Map<number, Hash>();
-  private readonly cache = new LRUCache<Hash, OpenWork>({
+  /** Subjects with revisions that are not yet in the store's next batch. */
+  private readonly unstaged = new Map<Hash, OpenSubject>();
+  private readonly cachedById = new Map<number, StoredSubject>();
+  private readonly cache = new LRUCache<Hash, OpenSubject>({
     maxSize: CACHE_BYTES_MAX,
-    sizeCalculation: ({ stored }) => Math.min(stored.estimatedBytes, CACHE_BYTES_PER_WORK_MAX),
-    onInsert: ({ id }, subject) => this.subjectsById.set(id, subject),
+    sizeCalculation: ({ stored }) => Math.min(stored.estimatedBytes, CACHE_BYTES_PER_SUBJECT_MAX),
+    onInsert: ({ id, stored }) => this.cachedById.set(id, stored),
     dispose: (open) => {
-      this.subjectsById.delete(open.id);
-      this.stageWork(open);
+      this.cachedById.delete(open.id);
+      this.stageSubject(open);
     },
   });
 
   constructor(private readonly store: StagedStore) {
-    this.catalog = new Catalog(store);
+    this.catalogs = { work: new Catalog(store, 'work'), document: new Catalog(store, 'document') };
   }
 
-  /** The subject that a work id stands for. It does not load the work. */
-  subjectWithId(id: number): Hash | undefined {
-    return this.subjectsById.get(id) ?? this.catalog.get(id)?.subject;
+  /** The subject that an id stands for. It does not load the subject. */
+  subjectWithId(kind: Kind, id: number): Hash | undefined {
+    const cached = this.cachedById.get(id);
+    return cached?.kind === kind ? cached.subject : this.catalogs[kind].get(id)?.subject;
   }
 
-  /** Use the result at once: after another work is opened, it may no longer be the live one. */
-  open(subject: Hash): OpenWork | undefined {
+  /** Use the result at once: after another subject is opened, it may no longer be the live one. */
+  open(subject: Hash): OpenSubject | undefined {
     const cached = this.cache.get(subject);
     if (cached !== undefined) return cached;
     const open = this.unstaged.get(subject) ?? this.load(subject);
@@ -85,20 +82,19 @@ export class Library {
 
     const subject = subjectOf(change);
     const open = this.open(subject);
-    if (open === undefined)
+    if (open === undefined) {
       return change.subject === null ? this.create(change, arrival) : undefined;
+    }
 
     const { stored } = open;
     const parents = parentsIn(stored, change, arrival);
     if (parents === undefined) return undefined;
-    const known = stored.work.history.find(change);
+    const known = stored.history.find(change);
     if (known !== undefined) {
       stored.log.addCarrier(known, arrival.carrier);
       return { ...open, revision: known, isNew: false };
     }
-    const checked = stored.check(change, parents);
-    if (checked === undefined) return undefined;
-    stored.append(change, arrival.carrier, checked);
+    if (!stored.append(change, parents, arrival.carrier)) return undefined;
     this.unstaged.set(subject, open);
     this.cache.set(subject, open);
     return { id: open.id, stored, revision: stored.lastRevision, isNew: true };
@@ -106,75 +102,67 @@ export class Library {
 
   /** Puts every new revision into the store's next batch. */
   stage(): void {
-    for (const open of this.unstaged.values()) this.stageWork(open);
+    for (const open of this.unstaged.values()) this.stageSubject(open);
   }
 
-  async list(page: Page): Promise<ListedWork[]> {
+  list(kind: Kind, page: Page): Promise<CatalogEntry[]> {
     this.stage();
-    const entries = await this.catalog.list(page);
-    return entries.map(({ summary, ...entry }) =>
-      summary === undefined ? this.summarize(entry.subject) : { ...entry, summary },
-    );
+    return this.catalogs[kind].list(page);
   }
 
-  /** The outcome is kept, so that the next list need not load the work. */
-  private summarize(subject: Hash): ListedWork {
+  /** A subject's entry with its summary. That is kept, so that the next list need not load it. */
+  summarize(subject: Hash): CatalogEntry {
     const open = present(this.open(subject));
-    this.stageWork(open);
-    const entry = { ...entryOf(open), summary: summaryOf(open.stored.work) };
-    this.catalog.put(entry);
-    return entry;
+    this.stageSubject(open);
+    return this.catalog(open, true);
   }
 
-  /** A new work is not cached, so that a catch-up does not push out the works that are in use. */
+  /** A new subject is not cached, so that a catch-up does not push out those that are in use. */
   private create(change: Change, arrival: Arrival): Applied | undefined {
-    const stored = new StoredWork(this.logOf(change.hash));
-    const checked = change.parents.length === 0 ? stored.check(change, []) : undefined;
-    if (checked === undefined) return undefined;
-    stored.append(change, arrival.carrier, checked);
-    const open = { id: this.catalog.add(change.hash), stored };
+    const stored = emptySubject(kindCreatedBy(change), this.logOf(change.hash));
+    if (change.parents.length > 0 || !stored.append(change, [], arrival.carrier)) return undefined;
+    const open = { id: this.catalogs[stored.kind].add(change.hash), stored };
     this.unstaged.set(change.hash, open);
     return { ...open, revision: 0, isNew: true };
   }
 
-  private load(subject: Hash): OpenWork | undefined {
-    const { id, entry } = this.catalog.idOf(subject);
-    return entry && { id, stored: StoredWork.load(this.logOf(subject), entry) };
+  private load(subject: Hash): OpenSubject | undefined {
+    for (const kind of KINDS) {
+      const { id, entry } = this.catalogs[kind].idOf(subject);
+      if (entry === undefined) continue;
+      return { id, stored: emptySubject(kind, this.logOf(subject)).load(entry) };
+    }
+    return undefined;
   }
 
   private logOf(subject: Hash): SubjectLog {
     return new SubjectLog(this.store, this.stamps, subject);
   }
 
-  private stageWork(open: OpenWork): void {
-    const { subject, log, work } = open.stored;
-    if (!this.unstaged.delete(subject)) return;
-    log.stage();
-    // A merge at every flush would make a long branch that arrives edit by edit cost its square.
-    this.catalog.put({ ...entryOf(open), summary: work.isPlain ? summaryOf(work) : undefined });
+  private stageSubject(open: OpenSubject): void {
+    if (!this.unstaged.delete(open.stored.subject)) return;
+    open.stored.log.stage();
+    this.catalog(open, false);
   }
-}
 
-function entryOf({ id, stored }: OpenWork): Omit<CatalogEntry, 'summary'> {
-  const { subject, lastRevision, work } = stored;
-  return { id, subject, lastRevision, isArchived: work.isArchived };
-}
-
-function summaryOf(work: Work): Summary {
-  const view = work.view();
-  return { title: view.title(), conflictCount: work.isPlain ? 0 : view.conflicts().length };
+  private catalog({ id, stored }: OpenSubject, wantsSummary: boolean): CatalogEntry {
+    const { subject, lastRevision, kind } = stored;
+    const entry = { id, subject, lastRevision, ...stored.listing(wantsSummary) };
+    this.catalogs[kind].put(entry);
+    return entry;
+  }
 }
 
 /**
  * The revisions that a change follows. Each must have come in the past of the change's own block;
  * if merely holding it were enough, validity would depend on the order of arrival.
  */
-function parentsIn(stored: StoredWork, change: Change, { past }: Arrival): number[] | undefined {
-  const { work, log } = stored;
+function parentsIn(stored: StoredSubject, change: Change, { past }: Arrival): number[] | undefined {
+  const { history, log } = stored;
   const isSeen = (carrier: Place): boolean => past === undefined || isWithin(past, carrier);
   const revisions: number[] = [];
   for (const parent of change.parents) {
-    const revision = work.history.find(parent);
+    const revision = history.find(parent);
     if (revision === undefined) return undefined;
     if (!isSeen(log.stamp(revision).carrier) && !log.laterCarriers(revision).some(isSeen)) {
       return undefined;

@@ -13,7 +13,9 @@ import { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
+import { ChangeWriter } from './change-writer.js';
 import { ConflictEvents } from './conflict-events.js';
+import { Documents } from './documents.js';
 import { Grabs } from './grabs.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
@@ -57,6 +59,7 @@ export class Node {
   readonly id: NodeId;
   readonly reader: WorkReader;
   readonly editor: WorkEditor;
+  readonly documents: Documents;
   readonly grabs: Grabs;
   readonly events: WorkEvents;
   readonly conflictEvents: ConflictEvents;
@@ -116,8 +119,9 @@ export class Node {
 
     this.id = identity.id;
     this.reader = new WorkReader(replica, identity.id);
-    const reader = this.reader;
-    this.editor = new WorkEditor({ node: identity.id, library, reader, scribe, grabs, random });
+    const writer = new ChangeWriter(identity.id, library, scribe, random);
+    this.editor = new WorkEditor(this.reader, writer, grabs);
+    this.documents = new Documents(replica, identity.id, writer);
     this.grabs = grabs;
     this.events = events;
     this.conflictEvents = conflictEvents;

@@ -4,7 +4,6 @@ import type { Identity } from '../ledger/identity.js';
 import { encodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
 import type { Clock } from '../runtime/clock.js';
-import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Applied, Arrival } from './library.js';
@@ -51,17 +50,21 @@ export class Scribe {
   /** Applies a valid change that this node has made. */
   write(change: Change, session: number): Applied {
     const { replica, commit, revised } = this.options;
-    return commit.atomically(() => {
+    const outcome = commit.atomically(() => {
       const weight = weightOfChange(change);
       commit.touch(weight);
       if (this.open !== undefined && this.open.weight + weight > BLOCK_WEIGHT_MAX) this.sign();
       const open = (this.open ??= this.openBlock());
-      const applied = present(replica.library.apply(change, open.arrival));
+      const applied = replica.library.apply(change, open.arrival);
+      if (applied === undefined) return undefined;
       open.changes.push(change);
       open.weight += weight;
       revised(applied, session);
       return applied;
     });
+    // An invalid change has no effect, so a fault in drafting one need not stop the node.
+    if (outcome === undefined) throw new Error('this node drafted an invalid change');
+    return outcome;
   }
 
   /** Applies a peer's screened blocks. */

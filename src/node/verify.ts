@@ -45,7 +45,7 @@ export async function verifyStore(store: Store, scratch: Store): Promise<Verific
   if (unattached > 0) problems.push(`${unattached} later packs follow blocks that are damaged`);
   // With part of the ledger gone, every index would differ, and bury the cause.
   if (problems.length === 0) await new IndexAudit(store, replica, problems).run();
-  return { blocks, changes, works: replica.library.catalog.count, problems };
+  return { blocks, changes, works: replica.library.catalogs.work.count, problems };
 }
 
 /** The keys of the sealed packs and then of the tail, which is the order that they were applied in. */

@@ -1,23 +1,14 @@
 import type { Attribution } from '../content/work-view.js';
-import type { ChangeRef } from '../ledger/change.js';
-import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { SubjectLog } from '../ledger/subject-log.js';
 import { present } from '../runtime/invariant.js';
-import type { Page } from './catalog.js';
-import { Refusal } from './errors.js';
-import type { ListedWork } from './library.js';
+import type { CatalogEntry, Page, Summary } from './catalog.js';
 import type { Replica } from './replica.js';
-import type { StoredWork } from './stored-work.js';
-import { decodeVersion, encodeVersion } from './version.js';
+import { SubjectReader } from './subject-reader.js';
+import { headsOf } from './version.js';
 
-export interface HistoryEntry {
-  readonly revision: number;
-  /** The change with all that it had seen, which is less than the revision if others ran beside it. */
-  readonly version: string;
-  readonly parents: readonly string[];
-  readonly node: NodeId;
-  readonly time: number;
+export interface ListedWork extends CatalogEntry {
+  readonly summary: Summary;
 }
 
 export interface ConflictEntry {
@@ -31,37 +22,21 @@ export interface AttributionEntry extends Attribution {
   readonly node: NodeId;
 }
 
-/** Answers questions about works, by their ids. Answers may hold changes that are not yet flushed. */
-export class WorkReader {
-  constructor(
-    private readonly replica: Replica,
-    private readonly self: NodeId,
-  ) {}
-
-  get count(): number {
-    return this.replica.library.catalog.count;
+export class WorkReader extends SubjectReader<'work'> {
+  constructor(replica: Replica, self: NodeId) {
+    super('work', replica, self);
   }
 
-  subjectOf(id: number): Hash {
-    const subject = this.replica.library.subjectWithId(id);
-    if (subject === undefined) throw new Refusal('work_not_found', `work not found: ${id}`);
-    return subject;
-  }
-
-  open(id: number): StoredWork {
-    return present(this.replica.library.open(this.subjectOf(id))).stored;
-  }
-
-  list(page: Page): Promise<ListedWork[]> {
-    return this.replica.library.list(page);
+  async list(page: Page): Promise<ListedWork[]> {
+    const { library } = this.replica;
+    return (await library.list('work', page)).map((listed) => {
+      const entry = listed.summary === undefined ? library.summarize(listed.subject) : listed;
+      return { ...entry, summary: present(entry.summary) };
+    });
   }
 
   text(id: number): string {
     return this.open(id).work.view().text();
-  }
-
-  lastRevision(id: number): number {
-    return this.open(id).lastRevision;
   }
 
   textAtRevision(id: number, revision: number): string | undefined {
@@ -72,27 +47,6 @@ export class WorkReader {
   textAtVersion(id: number, version: string): string {
     const stored = this.open(id);
     return stored.work.view(headsOf(stored, version)).text();
-  }
-
-  version(id: number): string {
-    const { work, log, subject } = this.open(id);
-    const heads = work.history.heads().map((revision) => log.stamp(revision));
-    return encodeVersion(subject, heads);
-  }
-
-  /** Up to `limit` revisions below `before`, the newest first. */
-  history(id: number, before: number, limit: number): HistoryEntry[] {
-    const { log, subject, lastRevision } = this.open(id);
-    const versionOf = (change: ChangeRef): string => encodeVersion(subject, [change]);
-    const entries: HistoryEntry[] = [];
-    const newest = Math.min(before - 1, lastRevision);
-    for (let revision = newest; revision >= 0 && entries.length < limit; revision--) {
-      const stamp = log.stamp(revision);
-      const { node, time } = this.credit(log, revision);
-      const parents = stamp.parents.map(versionOf);
-      entries.push({ revision, version: versionOf(stamp), parents, node, time });
-    }
-    return entries;
   }
 
   /** Up to `limit` conflicts, from an offset on. */
@@ -125,26 +79,4 @@ export class WorkReader {
     const nodes = new Map(ascending.map((revision) => [revision, this.credit(log, revision).node]));
     return (revision) => present(nodes.get(revision));
   }
-
-  /** Of the blocks that carried one change, the one that every node names for it. */
-  private credit(log: SubjectLog, revision: number): { node: NodeId; time: number } {
-    const carriers = [log.stamp(revision).carrier, ...log.laterCarriers(revision)];
-    const blocks = carriers.map(({ branch, sequence, time }) => {
-      // Our own branch is not in the ledger until our first block is signed.
-      return { node: this.replica.ledger.branches[branch]?.tip.node ?? this.self, sequence, time };
-    });
-    return blocks.reduce((a, b) => {
-      if (a.node !== b.node) return a.node < b.node ? a : b;
-      return (a.sequence - b.sequence || a.time - b.time) <= 0 ? a : b;
-    });
-  }
-}
-
-/** The revisions that a version names. */
-export function headsOf({ subject, work }: StoredWork, version: string): number[] {
-  return decodeVersion(subject, version).map((head) => {
-    const revision = work.history.find(head);
-    if (revision !== undefined) return revision;
-    throw new Refusal('not_found', 'this node does not hold that version yet; try again shortly');
-  });
 }

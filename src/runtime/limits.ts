@@ -10,6 +10,9 @@ export const FRAME_BYTES_MAX = 64 * MiB;
 export const WORK_CODE_POINTS_MAX = 32 * MiB;
 /** All that was ever inserted in one work, which is what it takes in memory. */
 export const WOVEN_CODE_POINTS_MAX = 128 * MiB;
+/** A structured document with its history, by our estimate of its size in memory. */
+export const DOCUMENT_BYTES_MAX = 512 * MiB;
+export const ASSERTIONS_PER_REQUEST_MAX = 100_000;
 export const DELTA_OPS_MAX = 100_000;
 export const CLIENT_ID_LENGTH_MAX = 256;
 export const GRABS_PER_NODE_MAX = 10_000;

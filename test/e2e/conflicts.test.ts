@@ -165,3 +165,43 @@ describe('a conflict', () => {
     }
   });
 });
+
+describe('a structured document', () => {
+  it('shows concurrent texts of a span as the same alternatives on every node', async () => {
+    const hosts = await mesh(2);
+    const creator = await hosts[0].connect();
+    const setText = (text) => [{ SetSpanText: { span_id: 2, text } }];
+    const document_id = await creator.call('document_create', {
+      assertions: [
+        { CreateNode: { node_id: 1, kind: 'note' } },
+        { CreateSpan: { span_id: 2 } },
+        { AttachSpanToNode: { node_id: 1, span_id: 2, ordinal: 0 } },
+        ...setText('first'),
+      ],
+    });
+    const versions = [await creator.call('document_version', { document_id })];
+    const add = async (client, text) =>
+      versions.push(await client.call('document_add', { document_id, assertions: setText(text) }));
+    const expectEverywhere = async (text, version = undefined) => {
+      for (const client of await Promise.all(hosts.map((host) => host.connect()))) {
+        const { root } = await client.call('document_materialize', {
+          document_id,
+          root_id: 1,
+          version,
+        });
+        expect(root.spans).toEqual([{ span_id: 2, text, annotations: [] }]);
+      }
+    };
+
+    await apart(hosts, (client, side) => add(client, ['left', 'right'][side]));
+    await expectEverywhere({ Alternatives: ['left', 'right'] });
+    await add(await hosts[1].connect(), 'settled');
+    await sameDigest(hosts);
+    await expectEverywhere({ Single: 'settled' });
+    for (const [at, text] of ['first', 'left', 'right', 'settled'].entries()) {
+      await expectEverywhere({ Single: text }, versions[at]);
+    }
+    await hosts[0].stop();
+    await hosts[0].expectVerified();
+  });
+});

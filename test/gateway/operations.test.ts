@@ -56,12 +56,14 @@ describe('the table of operations', () => {
     }
     const [{ conflict_id }] = await client.call('work_conflicts', { work_id });
     const onWork = { ...payload, conflict_id, text: '', edition: 'empty', ops: [] };
+    const document_id = await client.call('document_create');
+    const onDocument = { document_id, assertions: [], root_id: 1, span_id: 1 };
     const names = Object.keys(OPERATIONS).filter((op) => op !== 'session_disconnect');
     // A resolve needs the conflict, and a revise the grab, which a release ends.
     const first = ['work_conflicts', 'work_resolve', 'work_grab', 'work_revise', 'work_restore'];
     const order = [...new Set([...first, ...names, 'session_disconnect'])];
     for (const op of order) {
-      const { type, value } = await client.request(op, onWork);
+      const { type, value } = await client.request(op, /^doc/.test(op) ? onDocument : onWork);
       expect(OPERATIONS[op].results, op).toContain(type);
       expect(RESULTS[type].parse(value), op).toEqual(value);
     }

@@ -68,7 +68,7 @@ describe('requests without a key', () => {
 
 describe('the number of a work', () => {
   it('stays with the first of two subjects that derive it', () => {
-    const catalog = new Catalog(new StagedStore(new MemoryStore()));
+    const catalog = new Catalog(new StagedStore(new MemoryStore()), 'work');
     const subjects = ['f'.repeat(64), `${'f'.repeat(63)}e`];
     const ids = subjects.map((subject) => catalog.add(subject));
     expect(ids[1]).toBe(ids[0] + 1);

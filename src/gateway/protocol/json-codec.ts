@@ -34,7 +34,14 @@ export const jsonCodec: Codec = {
     }
   },
 
-  encode: (frame) => JSON.stringify({ v: PROTOCOL_VERSION, ...frame }),
+  encode(frame) {
+    if (frame.type !== 'response' || frame.value.type !== 'materialized') {
+      return JSON.stringify({ v: PROTOCOL_VERSION, ...frame });
+    }
+    const { value: result, ...head } = frame;
+    const opening = JSON.stringify({ v: PROTOCOL_VERSION, ...head }).slice(0, -1);
+    return `${opening},"value":{"type":"${result.type}","value":${result.value.json}}}`;
+  },
 };
 
 function malformed(message: string): ProtocolError {

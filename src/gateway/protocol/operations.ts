@@ -1,12 +1,14 @@
 // The one table of operations. Decoding, permissions and the handlers' types all come from it.
 import { z } from 'zod';
 import {
+  assertions,
   attributionEntry,
   conflictEntry,
   deltaOps,
   editionIn,
   editionOut,
   historyEntry,
+  type JsonText,
   limit,
   natural,
   requestKey,
@@ -27,6 +29,8 @@ export const RESULTS = {
   history: z.array(historyEntry),
   conflicts: z.array(conflictEntry),
   attribution: z.array(attributionEntry),
+  document_list: z.array(z.object({ document_id: natural, revision_count: natural })),
+  materialized: z.custom<JsonText>((value) => typeof value === 'object'),
 };
 
 export type Tag = keyof typeof RESULTS;
@@ -53,6 +57,8 @@ interface Operation {
 /** A payload is ignored on an operation that takes none. */
 const nothing = z.unknown().transform(() => undefined);
 const onWork = z.object({ work_id: natural });
+const onDocument = z.object({ document_id: natural });
+const optionalVersion = z.string().nullish();
 
 // Opcodes below 0x4000 are upstream's, and the rest are ours.
 export const OPERATIONS = {
@@ -150,6 +156,53 @@ export const OPERATIONS = {
   },
   work_archive: { opcode: 0x4009, permission: 'edit', payload: onWork, results: ['void'] },
   work_unarchive: { opcode: 0x400a, permission: 'edit', payload: onWork, results: ['void'] },
+
+  document_create: {
+    opcode: 0x4101,
+    permission: 'login',
+    payload: z.object({ assertions: assertions.nullish(), request_key: requestKey }).nullish(),
+    results: ['id'],
+  },
+  document_add: {
+    opcode: 0x4102,
+    permission: 'edit',
+    payload: onDocument.extend({
+      assertions,
+      base_version: optionalVersion,
+      request_key: requestKey,
+    }),
+    results: ['string'],
+  },
+  document_materialize: {
+    opcode: 0x4103,
+    permission: 'read',
+    payload: onDocument.extend({ root_id: natural, version: optionalVersion }),
+    results: ['materialized'],
+  },
+  document_materialize_span: {
+    opcode: 0x4104,
+    permission: 'read',
+    payload: onDocument.extend({ span_id: natural, version: optionalVersion }),
+    results: ['materialized'],
+  },
+  document_version: {
+    opcode: 0x4105,
+    permission: 'read',
+    payload: onDocument,
+    results: ['string'],
+  },
+  document_history: {
+    opcode: 0x4106,
+    permission: 'read',
+    payload: onDocument.extend({ limit, before: natural.nullish() }),
+    results: ['history'],
+  },
+  document_list: {
+    opcode: 0x4107,
+    permission: 'read',
+    payload: z.object({ limit, after: natural.nullish() }).nullish(),
+    results: ['document_list'],
+  },
 } as const satisfies Record<string, Operation>;
 
 export type OperationName = keyof typeof OPERATIONS;

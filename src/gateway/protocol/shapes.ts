@@ -1,6 +1,10 @@
 // The shapes that several operations share.
 import { z } from 'zod';
-import { CLIENT_ID_LENGTH_MAX, DELTA_OPS_MAX } from '../../runtime/limits.js';
+import {
+  ASSERTIONS_PER_REQUEST_MAX,
+  CLIENT_ID_LENGTH_MAX,
+  DELTA_OPS_MAX,
+} from '../../runtime/limits.js';
 
 export const PUBLIC_CLUB = 1000;
 export const BUILT_IN_CLUBS = { public: PUBLIC_CLUB, admin: 1001, access: 1002, empty: 1003 };
@@ -36,13 +40,33 @@ const deltaOp = z.discriminatedUnion('type', [
   z.object({ type: z.literal('insert'), text: z.string() }),
 ]);
 
-/** The length is checked first, so that an overlong delta is refused without being read. */
-export const deltaOps = z
-  .custom<z.input<typeof deltaOp>[]>((ops) => !Array.isArray(ops) || ops.length <= DELTA_OPS_MAX, {
-    error: `a delta has at most ${DELTA_OPS_MAX} operations`,
-    params: { isLimit: true },
-  })
-  .pipe(z.array(deltaOp));
+/** The length is checked first, so that an overlong list is refused without being read. */
+function listOf<Item extends z.ZodType>(
+  item: Item,
+  lengthMax: number,
+  error: string,
+): z.ZodType<z.output<Item>[], z.input<Item>[]> {
+  const fits = (list: unknown): boolean => !Array.isArray(list) || list.length <= lengthMax;
+  return z.custom<z.input<Item>[]>(fits, { error, params: { isLimit: true } }).pipe(z.array(item));
+}
+
+export const deltaOps = listOf(
+  deltaOp,
+  DELTA_OPS_MAX,
+  `a delta has at most ${DELTA_OPS_MAX} operations`,
+);
+
+/** The node reads each one, because programs match on the messages that it gives. */
+export const assertions = listOf(
+  z.unknown(),
+  ASSERTIONS_PER_REQUEST_MAX,
+  `a request has at most ${ASSERTIONS_PER_REQUEST_MAX} assertions`,
+);
+
+/** JSON that is sent as it is, since a tree can be too deep for JSON.stringify. */
+export class JsonText {
+  constructor(readonly json: string) {}
+}
 
 export const requestKey = z
   .object({ client_id: z.string().min(1).max(CLIENT_ID_LENGTH_MAX), counter: natural })

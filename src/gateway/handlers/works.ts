@@ -1,75 +1,8 @@
-// Each operation, translated into calls on the node.
-import type { Node } from '../node/node.js';
-import { ProtocolError } from './protocol/errors.js';
-import type { Request } from './protocol/frames.js';
-import {
-  type OperationName,
-  OPERATIONS,
-  type PayloadOf,
-  type Permission,
-  type Result,
-  type ResultOf,
-} from './protocol/operations.js';
-import { BUILT_IN_CLUBS, editionOf, PUBLIC_CLUB } from './protocol/shapes.js';
-import type { Session, Sessions } from './sessions.js';
+import { PUBLIC_CLUB } from '../protocol/shapes.js';
+import type { Handlers } from './handlers.js';
+import { creditTo, edition, history, humber, VOID } from './results.js';
 
-/** What one socket's requests act on. */
-export interface Caller {
-  readonly node: Node;
-  readonly sessions: Sessions;
-  readonly version: string;
-  session: Session;
-}
-
-type Handlers = {
-  readonly [Name in OperationName]: (
-    caller: Caller,
-    payload: PayloadOf<Name>,
-  ) => ResultOf<Name> | Promise<ResultOf<Name>>;
-};
-
-const VOID = { type: 'void' } as const;
-
-function humber(value: number): Result<'humber'> {
-  return { type: 'humber', value };
-}
-
-function edition(text: string): Result<'edition'> {
-  return { type: 'edition', value: editionOf(text) };
-}
-
-function creditTo(node_id: string): { node_id: string; author: number } {
-  return { node_id, author: PUBLIC_CLUB };
-}
-
-const handlers: Handlers = {
-  session_connect(caller) {
-    if (!caller.sessions.isLive(caller.session)) caller.session = caller.sessions.begin();
-    return { type: 'id', value: caller.session.id };
-  },
-
-  session_disconnect({ sessions, session }) {
-    sessions.end(session);
-    return VOID;
-  },
-
-  session_login_public({ session }) {
-    session.isLoggedIn = true;
-    return { type: 'id', value: PUBLIC_CLUB };
-  },
-
-  server_stats: ({ node, sessions, version }) => ({
-    type: 'server_info',
-    value: {
-      version,
-      session_count: sessions.count,
-      work_count: node.reader.count,
-      club_count: Object.keys(BUILT_IN_CLUBS).length,
-      edition_count: 0,
-      is_accepting_connections: true,
-    },
-  }),
-
+export const workHandlers: Handlers<'work_'> = {
   work_create: ({ node, session }, { edition: text, request_key }) => ({
     type: 'id',
     value: node.editor.create(session.id, text, request_key ?? undefined),
@@ -109,13 +42,8 @@ const handlers: Handlers = {
   work_fetch_version: ({ node }, { work_id, version }) =>
     edition(node.reader.textAtVersion(work_id, version)),
 
-  work_history({ node }, { work_id, before, limit }) {
-    const entries = node.reader.history(work_id, before ?? Infinity, limit ?? Infinity);
-    const value = entries.map(({ revision, version, parents, node, time }) => {
-      return { revision, version, parents: [...parents], ...creditTo(node), time };
-    });
-    return { type: 'history', value };
-  },
+  work_history: ({ node }, { work_id, before, limit }) =>
+    history(node.reader.history(work_id, before ?? Infinity, limit ?? Infinity)),
 
   work_grab({ node, session }, { work_id }) {
     node.grabs.grab(node.reader.subjectOf(work_id), session.id);
@@ -180,21 +108,3 @@ const handlers: Handlers = {
     return VOID;
   },
 };
-
-export function dispatch<Name extends OperationName>(
-  caller: Caller,
-  { op, payload }: Request<Name>,
-): Result | Promise<Result> {
-  authorize(caller, OPERATIONS[op].permission);
-  return handlers[op](caller, payload);
-}
-
-function authorize({ sessions, session }: Caller, permission: Permission): void {
-  if (permission === 'none' || permission === 'read') return;
-  if (!sessions.isLive(session)) {
-    throw new ProtocolError('session_not_found', 'the session has ended; send session_connect');
-  }
-  if (permission === 'login' && !session.isLoggedIn) {
-    throw new ProtocolError('not_authorized', 'log in first, for example by session_login_public');
-  }
-}

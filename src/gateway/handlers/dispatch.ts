@@ -1,0 +1,32 @@
+import { ProtocolError } from '../protocol/errors.js';
+import type { Request } from '../protocol/frames.js';
+import {
+  type OperationName,
+  OPERATIONS,
+  type Permission,
+  type Result,
+} from '../protocol/operations.js';
+import { documentHandlers } from './documents.js';
+import type { Caller, Handlers } from './handlers.js';
+import { sessionHandlers } from './sessions.js';
+import { workHandlers } from './works.js';
+
+const handlers: Handlers = { ...sessionHandlers, ...workHandlers, ...documentHandlers };
+
+export function dispatch<Name extends OperationName>(
+  caller: Caller,
+  { op, payload }: Request<Name>,
+): Result | Promise<Result> {
+  authorize(caller, OPERATIONS[op].permission);
+  return handlers[op](caller, payload);
+}
+
+function authorize({ sessions, session }: Caller, permission: Permission): void {
+  if (permission === 'none' || permission === 'read') return;
+  if (!sessions.isLive(session)) {
+    throw new ProtocolError('session_not_found', 'the session has ended; send session_connect');
+  }
+  if (permission === 'login' && !session.isLoggedIn) {
+    throw new ProtocolError('not_authorized', 'log in first, for example by session_login_public');
+  }
+}

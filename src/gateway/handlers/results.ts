@@ -1,0 +1,24 @@
+import type { HistoryEntry } from '../../node/subject-reader.js';
+import type { Result } from '../protocol/operations.js';
+import { editionOf, PUBLIC_CLUB } from '../protocol/shapes.js';
+
+export const VOID = { type: 'void' } as const;
+
+export function humber(value: number): Result<'humber'> {
+  return { type: 'humber', value };
+}
+
+export function edition(text: string): Result<'edition'> {
+  return { type: 'edition', value: editionOf(text) };
+}
+
+export function creditTo(node_id: string): { node_id: string; author: number } {
+  return { node_id, author: PUBLIC_CLUB };
+}
+
+export function history(entries: readonly HistoryEntry[]): Result<'history'> {
+  const value = entries.map(({ revision, version, parents, node, time }) => {
+    return { revision, version, parents: [...parents], ...creditTo(node), time };
+  });
+  return { type: 'history', value };
+}

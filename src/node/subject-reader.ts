@@ -1,0 +1,89 @@
+import type { ChangeRef } from '../ledger/change.js';
+import type { Hash } from '../ledger/hash.js';
+import type { NodeId } from '../ledger/identity.js';
+import type { SubjectLog } from '../ledger/subject-log.js';
+import { present } from '../runtime/invariant.js';
+import type { Kind } from './catalog.js';
+import { Refusal } from './errors.js';
+import type { Stored } from './kinds.js';
+import type { Replica } from './replica.js';
+import { encodeVersion } from './version.js';
+
+export interface HistoryEntry {
+  readonly revision: number;
+  /** The change with all that it had seen, which is less than the revision if others ran beside it. */
+  readonly version: string;
+  readonly parents: readonly string[];
+  readonly node: NodeId;
+  readonly time: number;
+}
+
+/** Answers questions about subjects of one kind, by their ids. Answers may not be flushed yet. */
+export class SubjectReader<K extends Kind> {
+  constructor(
+    private readonly kind: K,
+    protected readonly replica: Replica,
+    private readonly self: NodeId,
+  ) {}
+
+  get count(): number {
+    return this.replica.library.catalogs[this.kind].count;
+  }
+
+  find(id: number): Hash | undefined {
+    return this.replica.library.subjectWithId(this.kind, id);
+  }
+
+  subjectOf(id: number): Hash {
+    const subject = this.find(id);
+    if (subject !== undefined) return subject;
+    const code = this.kind === 'work' ? 'work_not_found' : 'not_found';
+    throw new Refusal(code, `${this.kind} not found: ${id}`);
+  }
+
+  open(id: number): Stored<K> {
+    return present(this.replica.library.open(this.subjectOf(id))).stored as Stored<K>;
+  }
+
+  lastRevision(id: number): number {
+    return this.open(id).lastRevision;
+  }
+
+  /** The current version, or else that of one revision with all that it had seen. */
+  version(id: number, revision?: number): string {
+    const { history, log, subject } = this.open(id);
+    const heads = revision === undefined ? history.heads() : [revision];
+    return encodeVersion(
+      subject,
+      heads.map((head) => log.stamp(head)),
+    );
+  }
+
+  /** Up to `limit` revisions below `before`, the newest first. */
+  history(id: number, before: number, limit: number): HistoryEntry[] {
+    const { log, subject, lastRevision } = this.open(id);
+    const versionOf = (change: ChangeRef): string => encodeVersion(subject, [change]);
+    const entries: HistoryEntry[] = [];
+    const newest = Math.min(before - 1, lastRevision);
+    for (let revision = newest; revision >= 0 && entries.length < limit; revision--) {
+      const stamp = log.stamp(revision);
+      const { node, time } = this.credit(log, revision);
+      const parents = stamp.parents.map(versionOf);
+      entries.push({ revision, version: versionOf(stamp), parents, node, time });
+    }
+    return entries;
+  }
+
+  /** Of the blocks that carried one change, the one that every node names for it. */
+  protected credit(log: SubjectLog, revision: number): { node: NodeId; time: number } {
+    const carriers = [log.stamp(revision).carrier, ...log.laterCarriers(revision)];
+    const blocks = carriers.map(({ branch, sequence, time }) => {
+      // Our own branch is not in the ledger until our first block is signed.
+      return { node: this.replica.ledger.branches[branch]?.tip.node ?? this.self, sequence, time };
+    });
+    return blocks.reduce((a, b) => {
+      if (a.node !== b.node) return a.node < b.node ? a : b;
+      return (a.sequence - b.sequence || a.time - b.time) <= 0 ? a : b;
+    });
+  }
+}
