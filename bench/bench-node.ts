@@ -60,7 +60,9 @@ export class BenchNode {
   resolveAll(id: number, text: string): Promise<void> {
     const { editor, reader } = this.node;
     const conflicts = reader.conflicts(id, 0, Infinity);
-    return this.each(conflicts, (conflict) => editor.resolve(SESSION, id, conflict.id, text));
+    return this.each(conflicts, (conflict) =>
+      editor.resolve(SESSION, id, { conflictId: conflict.id, text }),
+    );
   }
 
   async bytesUnder(prefix: string): Promise<number> {

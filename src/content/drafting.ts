@@ -74,7 +74,7 @@ class Draft {
     for (const splice of splices) {
       const { start, deleted, inserted } = splice;
       const placing = mindsEdges && !claims.isEmpty ? placingOf(claims, lens, splice) : AS_USUAL;
-      for (const passage of placing.widened) this.record(passage);
+      for (const passage of placing.passages) this.record(passage);
       for (const run of this.names.runsOf(weave.spans(lens, start, deleted))) {
         this.assertions.push({ kind: 'delete', ...run });
       }

@@ -85,7 +85,7 @@ export class Node {
       library.stage();
     });
     const events = new WorkEvents(commit);
-    const conflictEvents: ConflictEvents = new ConflictEvents(library, commit);
+    const conflictEvents: ConflictEvents = new ConflictEvents(library, commit, clock);
     const scribe: Scribe = new Scribe({
       ...{ identity, replica, commit, clock },
       signed: (pack) => replicator.blocks.publish(pack),

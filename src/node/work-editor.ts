@@ -26,6 +26,14 @@ import type { StoredWork } from './stored-work.js';
 import { headsOf } from './version.js';
 import type { WorkReader } from './work-reader.js';
 
+export interface Resolution {
+  readonly conflictId: number;
+  readonly text: string;
+  readonly key?: RequestKey | undefined;
+  /** The version in which the client saw the conflict, so that it overrides no later edit. */
+  readonly base?: string | undefined;
+}
+
 /** Turns clients' edits into changes. Every check comes before the first effect. */
 export class WorkEditor {
   constructor(
@@ -69,7 +77,7 @@ export class WorkEditor {
   }
 
   /** Closes a conflict with one of its wordings, or any other text. Returns the new revision. */
-  resolve(session: number, id: number, conflictId: number, text: string, key?: RequestKey): number {
+  resolve(session: number, id: number, { conflictId, text, key, base }: Resolution): number {
     const stored = this.reader.open(id);
     const { work } = stored;
     checkText(text);
@@ -77,11 +85,16 @@ export class WorkEditor {
     const earlier = key && work.resolveWith(sourceOf(key));
     if (earlier !== undefined) return earlier;
 
-    const conflict = work.conflict(conflictId);
-    if (conflict === undefined) throw noSuchConflict(work, conflictId);
+    const view = work.view(base === undefined ? undefined : headsOf(stored, base));
+    const current = work.conflict(conflictId);
+    if (current === undefined) throw noSuchConflict(work, conflictId);
+    const isCurrent = view === work.view();
+    const conflict = isCurrent ? current : view.conflicts().find((at) => at.id === conflictId);
+    if (conflict === undefined) {
+      throw new Refusal('invalid_argument', `conflict ${conflictId} is not open in that version`);
+    }
     const { start, end } = conflict;
     checkRoom(work, [{ start, deleted: end - start, inserted: text }]);
-    const view = work.view();
     const request = requestOf(session, draftResolve(view, conflict, text), key);
     return this.writer.write(stored, view.heads, request);
   }

@@ -111,6 +111,11 @@ export class History {
     return latest.sort((a, b) => this.compare(a, b));
   }
 
+  /** The entry of a `VersionVector` that says whether it holds a revision. */
+  branchOf(revision: number): number {
+    return this.branches.get(revision);
+  }
+
   /** Whether revision `a` is `b` or one of its ancestors. */
   isLe(a: number, b: number): boolean {
     return this.dagWood.isLe(this.positionOf(a), this.positionOf(b));

@@ -107,6 +107,26 @@ describe.each(['replace', 'type'])('sides that %s', (how) => {
   });
 });
 
+describe('a word that is put beside a replacement', () => {
+  it('is not run into it', () => {
+    const [a, b] = writers('we saw dogs today');
+    for (const words of ['big dogs', 'big cats', 'two']) a.revise(`we saw ${words} today`);
+    b.replace('dogs', 'old dogs');
+    expect(meet(a, b)).toBe('we saw [two|old dogs] today');
+  });
+});
+
+describe('two who overtype one word, and type on after hearing each other', () => {
+  it('collide again', () => {
+    const [a, b] = writers('on Monday.');
+    for (const writer of [a, b]) writer.replace('Monday', 'T');
+    expect(meet(a, b)).toBe('on T.');
+    a.type('T', 'Tuesday');
+    b.type('T', 'Thursday');
+    expect(meet(a, b)).toBe('on [Tuesday|Thursday].');
+  });
+});
+
 describe('an edit of an open conflict', () => {
   describe.each(['replace', 'type'])('by %s', (how) => {
     it.each([
@@ -127,6 +147,30 @@ describe('an edit of an open conflict', () => {
         expect(a.conflicts()[0].id).toBe(id);
       }
     });
+  });
+
+  it('that has filled a cut at its edge draws no later text in', () => {
+    const [a, b] = inConflict();
+    a.type('Tuesday', 'Tuesdax');
+    meet(a, b);
+    b.edit(b.dot, [splice(10, 0, ' and much more')]);
+    b.type('on ', 'on that ');
+    expect(meet(a, b)).toBe('on that [Tuesdax|Wednesday] and much more at six');
+  });
+
+  it('may type the new word before it deletes the old one', () => {
+    const [a, b] = inConflict();
+    a.type('Tuesday', 'FridayTuesday');
+    a.edit(a.dot, [splice(9, 7, '')]);
+    expect(meet(a, b)).toBe('on [Friday|Wednesday] at six');
+  });
+
+  it.each(['replace', 'type'])('that makes its wordings equal ends it for good, by %s', (how) => {
+    const [a, b] = inConflict();
+    a[how]('Tuesday', 'Wednesday');
+    expect(meet(a, b)).toBe('on Wednesday at six');
+    b[how]('Wednesday', 'Friday');
+    expect(meet(a, b)).toBe('on Friday at six');
   });
 
   it('that crosses its edge widens it', () => {
@@ -195,6 +239,25 @@ describe('a resolve', () => {
     expect(meet(a, b)).toBe(`on ${text} at ten`);
     b.replace('ten', 'two');
     expect(meet(a, b)).toBe(`on ${text} at two`);
+  });
+
+  it('stands against an edit elsewhere, also when another conflict touches it', () => {
+    const [a, b, c] = writers('aa bb cc dd. ee ff | end', 3);
+    a.replace('ee ff', 'runs');
+    for (const edit of [
+      ['ff', 'runs'],
+      [' runs', ''],
+      ['cc', 'fox cc'],
+      ['dd.', 'red tall'],
+    ])
+      b.replace(...edit);
+    for (const words of ['dd. ', 'aa bb ']) c.replace(words, '');
+    meet(a, b, c);
+    expect(a.conflicts()).toHaveLength(2);
+    a.choose('');
+    const resolved = a.marked;
+    b.type('end', 'end!');
+    expect(meet(a, b)).toBe(`${resolved}!`);
   });
 
   it('does not override an edit of the other wording that it has not seen', () => {

@@ -51,6 +51,15 @@ describe('work_resolve', () => {
     expect(await client.text(work_id)).toBe('Tue or Wed');
   });
 
+  it('with the version that its client saw, overrides no later edit of the shown wording', async () => {
+    const { client, work_id, conflicts } = await withConflicts();
+    const [{ conflict_id }] = await conflicts();
+    const base_version = await client.call('work_version', { work_id });
+    await client.revise(work_id, 'Sun or Tue');
+    await client.call('work_resolve', { work_id, conflict_id, text: 'Wed', base_version });
+    expect((await conflicts())[0].alternatives).toMatchObject([{ text: 'Sun' }, { text: 'Wed' }]);
+  });
+
   it('applies once when it is repeated with its key', async () => {
     const { client, work_id, conflicts } = await withConflicts();
     const [{ conflict_id }] = await conflicts();

@@ -70,9 +70,28 @@ describe('a work with a conflict', () => {
     const { a, b, id, meet } = await inConflict();
     const [conflict] = a.node.reader.conflicts(id, 0, 1);
     const key = { clientId: 'client', counter: 1 };
-    for (const { node } of [a, b]) node.editor.resolve(1, id, conflict.id, 'Friday', key);
+    for (const { node } of [a, b])
+      node.editor.resolve(1, id, { conflictId: conflict.id, text: 'Friday', key });
     await meet();
     expect([a.text(id), a.node.reader.lastRevision(id)]).toEqual(['Friday', 3]);
+  });
+
+  it('is compared for its listeners less often when that is slow, and no change goes untold', async () => {
+    const { cluster, a, id } = await inConflict();
+    const counts = [];
+    a.node.conflictEvents.subscribe(a.subject(id), (count) => counts.push(count));
+    const { clock } = cluster;
+    const elapsed = clock.elapsed.bind(clock);
+    let readings = 0;
+    clock.elapsed = () => elapsed() + 100 * readings++;
+    for (const letter of 'abc') {
+      a.patch(id, [1, 0, letter]);
+      await cluster.settle();
+    }
+    clock.elapsed = elapsed;
+    expect(counts).toEqual([1]);
+    await cluster.run();
+    expect(counts).toEqual([1, 1]);
   });
 
   it('is loaded by the first list that needs its count, and not by later ones', async () => {

@@ -1,5 +1,5 @@
 import type { Past } from '../../reconciliation/history.js';
-import { cover, overlapping, type Range } from '../weave/stretches.js';
+import { overlapping, type Range } from '../weave/stretches.js';
 import type { WovenHistory } from '../woven-history.js';
 import { Claim, type Claims, type Passage } from './claims.js';
 
@@ -38,20 +38,12 @@ export class ClaimsInView {
   }
 
   openSidesOf(claim: Claim): readonly number[] {
+    const isRecordedNow = this.past === undefined && claim.revision !== undefined;
+    if (isRecordedNow && !this.claims.unresolved.has(claim)) return [];
     const sides = this.openSides.get(claim) ?? this.withoutResolved(claim);
     this.openSides.set(claim, sides);
-    if (sides.length === 0 && this.past === undefined) this.claims.unresolved.delete(claim);
+    if (sides.length === 0 && isRecordedNow) this.claims.unresolved.delete(claim);
     return sides;
-  }
-
-  /** A passage's range, with the later agreements that may have put its wording just outside it. */
-  reachOf({ range, revision }: Claim): Range {
-    if (revision === undefined) return range;
-    const known = this.woven.history.vectorOf([revision]);
-    return this.overlapping(range)
-      .filter((claim) => claim.kind === 'passage' && claim.kept.length === 0)
-      .filter((claim) => !this.isRecordedIn(known, claim))
-      .reduce((reach, claim) => cover(reach, claim.range), range);
   }
 
   private isRecordedIn(past: Past, { revision }: Claim): boolean {
@@ -60,8 +52,8 @@ export class ClaimsInView {
 
   /** The revisions that have resolved some of a range. */
   resolvesIn(range: Range): number[] {
-    return this.overlapping(range).flatMap(({ kind, revision }) =>
-      kind === 'resolve' && revision !== undefined ? revision : [],
+    return this.claims.resolvesIn(range, (revision) =>
+      this.woven.history.includes(this.past, revision),
     );
   }
 

@@ -1,5 +1,7 @@
+import { codePointLength } from '../code-points.js';
 import type { Extent, Range } from '../weave/stretches.js';
 import type { Weave } from '../weave/weave.js';
+import type { WovenHistory } from '../woven-history.js';
 import { ExtentTree } from './extent-tree.js';
 
 const ESTIMATED_BYTES_PER_CLAIM = 512;
@@ -19,6 +21,7 @@ export class Claim implements Passage {
   readonly kept: readonly number[];
   readonly agreed: readonly number[];
   private knownRange: Range = { start: 0, end: 0 };
+  private knownLengths: readonly number[] | undefined;
   private sizeOfWeave = -1;
 
   /** `revision` is absent for a passage between heads, which no change has recorded yet. */
@@ -42,6 +45,14 @@ export class Claim implements Passage {
     }
     return this.knownRange;
   }
+
+  /** How many code points the wording of each kept side has. */
+  keptLengths(woven: WovenHistory): readonly number[] {
+    return (this.knownLengths ??= this.kept.map((side) => {
+      const past = woven.history.vectorOf([side]);
+      return codePointLength(woven.wording(woven.runsIn(this.range, past), past));
+    }));
+  }
 }
 
 export type RecordedClaim = Claim & { readonly revision: number };
@@ -53,6 +64,7 @@ export class Claims {
   /** Those of them that have not been found resolved in the work's present state. */
   readonly unresolved = new Set<Claim>();
   private readonly tree = new ExtentTree<RecordedClaim>((claim) => claim.range);
+  private readonly resolveTree = new ExtentTree<RecordedClaim>((claim) => claim.range);
   private readonly byRevision = new Map<number, RecordedClaim[]>();
   private count = 0;
 
@@ -70,6 +82,7 @@ export class Claims {
     const claim = new Claim(this.weave, kind, revision, passage) as RecordedClaim;
     this.count++;
     this.tree.add(claim);
+    if (kind === 'resolve') this.resolveTree.add(claim);
     const made = this.byRevision.get(revision) ?? [];
     made.push(claim);
     this.byRevision.set(revision, made);
@@ -86,5 +99,13 @@ export class Claims {
 
   overlapping(range: Range): RecordedClaim[] {
     return this.tree.overlapping(range);
+  }
+
+  /** The revisions in a past that have resolved some of a range. */
+  resolvesIn(range: Range, includes: (revision: number) => boolean): number[] {
+    return this.resolveTree
+      .overlapping(range)
+      .map(({ revision }) => revision)
+      .filter(includes);
   }
 }

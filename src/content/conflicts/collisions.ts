@@ -1,29 +1,29 @@
 // Compares two heads in one site with the state at which they parted.
-import { present } from '../../runtime/invariant.js';
-import { firstIndexWhere } from '../../runtime/search.js';
-import { cover, overlapping, overlaps, type Range, unite } from '../weave/stretches.js';
+import { indexAfter } from '../code-points.js';
+import {
+  contains,
+  cover,
+  overlapping,
+  overlapsAny,
+  type Range,
+  unite,
+} from '../weave/stretches.js';
+import { isWordBoundary } from '../words.js';
 import type { Run, WovenHistory } from '../woven-history.js';
 import type { RecordedClaim } from './claims.js';
+import { disputes } from './disputes.js';
 import type { Head } from './divergence.js';
-import { type Cell, type Hunk, hunksOf } from './hunks.js';
+import { type Cell, hunksOf } from './hunks.js';
 import { Parting } from './parting.js';
+import type { Party } from './party.js';
 
 export interface Site {
   readonly woven: WovenHistory;
   readonly cells: readonly (Run & Cell)[];
   /** Those that only some heads have seen. */
   readonly claims: readonly RecordedClaim[];
-}
-
-/** What one head has done in a site that the other has not seen. */
-interface Party {
-  readonly shows: readonly boolean[];
-  readonly hunks: readonly Hunk[];
-  readonly claims: readonly RecordedClaim[];
-  /** The cells of the base that its claims have hidden or revived, and the other's have not. */
-  readonly reworded: readonly Range[];
-  /** The cells that any claim which it has seen has hidden or revived. */
-  readonly claimed: readonly Range[];
+  /** What earlier passages cover, unless it has been resolved since. Ascending and disjoint. */
+  readonly contested: readonly Range[];
 }
 
 /** The stretches that the colliding hunks and claims of two heads cover. */
@@ -51,11 +51,13 @@ export function collisionsIn(site: Site, a: Head, b: Head): Range[] {
     ...deletedByBoth(cells, base, first, second),
     ...insertedInDeletion(cells, base, first, second),
     ...insertedInDeletion(cells, base, second, first),
+    ...gluedToReplacement(cells, base, first, second),
+    ...inOneContestedWord(site.contested, first, second),
     ...disputes(baseCells, first, second),
     ...disputes(baseCells, second, first),
   ]);
   const stretches = unite([...collisions, ...first.hunks, ...second.hunks]);
-  return stretches.filter((stretch) => overlapping(collisions, stretch).length > 0);
+  return stretches.filter((stretch) => overlapsAny(collisions, stretch));
 }
 
 function deletedByBoth(cells: readonly Range[], base: boolean[], a: Party, b: Party): Range[] {
@@ -89,32 +91,41 @@ function insertedInDeletion(
 }
 
 /**
- * A claim that changed the wording collides with anything else done there, since that was done to
- * another wording. Two resolves always collide.
+ * An insert at the edge of a replacement can land between the new text and the old. It collides if
+ * it would then run into the new text, and make one word of two.
  */
-function disputes(baseCells: readonly Range[], claimant: Party, other: Party): Range[] {
-  return claimant.claims.flatMap(({ range, kind }) => {
-    const rewords = overlapping(claimant.reworded, range).length > 0;
-    if (!rewords && kind !== 'resolve') return [];
-    const rivals = other.claims
-      .filter((rival) => overlaps(rival.range, range) && (rewords || rival.kind === 'resolve'))
-      .map((rival) => rival.range);
-    // One who has not seen the passage, and types on at its edge, is still writing their side of it.
-    const isUnaware = overlapping(other.claimed, range).length === 0;
-    const edges = withEdges(baseCells, range);
-    const hunks = rewords ? overlapping(other.hunks, isUnaware ? edges : range) : [];
-    // A resolve's own wording can run past the edges too.
-    const own =
-      kind === 'resolve' ? overlapping(claimant.hunks, edges).reduce(cover, range) : range;
-    return [...rivals, ...hunks].map((rival) => cover(own, rival));
+function gluedToReplacement(cells: readonly Cell[], base: boolean[], a: Party, b: Party): Range[] {
+  const merged = cells.flatMap<{ cell: Cell; inserter: Party | undefined }>((cell, index) => {
+    const showers = [a, b].filter(({ shows }) => shows[index]);
+    if (showers.length === 2) return { cell, inserter: undefined };
+    return base[index] === true ? [] : showers.map((inserter) => ({ cell, inserter }));
+  });
+  const replacesAround = ({ hunks }: Party, junction: Range): boolean =>
+    overlapping(hunks, junction).some((hunk) => hunk.deletes && contains(hunk, junction));
+
+  return merged.flatMap(({ cell, inserter }, index) => {
+    const last = merged[index - 1];
+    if (last?.inserter === undefined || inserter === undefined || inserter === last.inserter)
+      return [];
+    if (!runTogether(last.cell.text, cell.text)) return [];
+    const junction = { start: last.cell.end - 1, end: cell.start + 1 };
+    return replacesAround(a, junction) || replacesAround(b, junction) ? junction : [];
   });
 }
 
-/** Widens a range up to the nearest characters of the base. */
-function withEdges(baseCells: readonly Range[], { start, end }: Range): Range {
-  const firstWhere = (passes: (cell: Range) => boolean): number =>
-    firstIndexWhere(baseCells.length, (index) => passes(present(baseCells[index])));
-  const before = baseCells[firstWhere((cell) => cell.start >= start) - 1];
-  const after = baseCells[firstWhere((cell) => cell.end > end)];
-  return { start: Math.min(before?.end ?? 0, start), end: Math.max(after?.start ?? Infinity, end) };
+/** It looks at the two characters that meet and no further, since nodes cut their cells differently. */
+function runTogether(before: string, after: string): boolean {
+  const last = Array.from(before).slice(-1).join('');
+  return !isWordBoundary(last + after.slice(0, indexAfter(after, 0, 1)), last.length);
+}
+
+/** Two who have collided over a word, and both type on in it, are not adding to each other. */
+function inOneContestedWord(contested: readonly Range[], a: Party, b: Party): Range[] {
+  return a.hunks
+    .filter((hunk) => overlapsAny(contested, hunk))
+    .flatMap((hunk) =>
+      overlapping(b.hunks, hunk)
+        .filter((other) => hunk.inserts && other.inserts && overlapsAny(contested, other))
+        .map((other) => cover(hunk, other)),
+    );
 }

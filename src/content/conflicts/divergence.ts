@@ -1,6 +1,7 @@
 import type { VersionVector } from '../../reconciliation/version-vector.js';
+import { present } from '../../runtime/invariant.js';
 import type { Fate } from '../fates.js';
-import type { Range } from '../weave/stretches.js';
+import { type Range, unite } from '../weave/stretches.js';
 import type { Run, WovenHistory } from '../woven-history.js';
 import type { Claims, RecordedClaim } from './claims.js';
 
@@ -14,6 +15,8 @@ export class Divergence {
   readonly heads: readonly Head[];
   readonly all: VersionVector;
   readonly common: VersionVector;
+  /** For each branch, the heads that have seen more of it than all have, by their indexes. */
+  private readonly headsByBranch = new Map<number, number[]>();
 
   /** The heads must be in an order that is the same on every node. */
   constructor(
@@ -25,6 +28,21 @@ export class Divergence {
     this.heads = revisions.map((revision) => ({ revision, past: history.vectorOf([revision]) }));
     this.all = history.vectorOf(revisions);
     this.common = this.heads.reduce((common, { past }) => common.meet(past), this.all);
+    this.heads.forEach(({ past }, index) => {
+      this.common.differences(past, (branch) => {
+        const indexes = this.headsByBranch.get(branch) ?? [];
+        indexes.push(index);
+        this.headsByBranch.set(branch, indexes);
+      });
+    });
+  }
+
+  /** Every head that has seen one of these revisions which is divergent, and perhaps a few more. */
+  headsSeeing(revisions: readonly number[]): Head[] {
+    const divergent = revisions.filter((revision) => this.isDivergent(revision));
+    const branches = new Set(divergent.map((revision) => this.woven.history.branchOf(revision)));
+    const indexes = new Set([...branches].flatMap((at) => present(this.headsByBranch.get(at))));
+    return [...indexes].sort((a, b) => a - b).map((index) => present(this.heads[index]));
   }
 
   /** Whether some of the heads have seen a revision, and not all. */
@@ -46,6 +64,16 @@ export class Divergence {
 
   claimsIn(range: Range): RecordedClaim[] {
     return this.claims.overlapping(range).filter(({ revision }) => this.isDivergent(revision));
+  }
+
+  /** What the passages in a range cover, but for those that a resolve there has followed. */
+  contestedIn(range: Range): Range[] {
+    const { history } = this.woven;
+    const isKnown = (revision: number): boolean => history.includes(this.all, revision);
+    const resolved = history.vectorOf(this.claims.resolvesIn(range, isKnown));
+    const claims = this.claims.overlapping(range).filter(({ revision }) => isKnown(revision));
+    const open = claims.filter(({ revision }) => !history.includes(resolved, revision));
+    return unite(open.map((claim) => claim.range));
   }
 
   private isDivergentFate(fate: Fate): boolean {

@@ -12,6 +12,7 @@ export interface Cell extends Range {
 /** One side's net edit of one place, grown to whole words. */
 export interface Hunk extends Range {
   readonly inserts: boolean;
+  readonly deletes: boolean;
 }
 
 /** Cells that differ and touch, with where they lie in the base's text and in the side's. */
@@ -37,14 +38,19 @@ export function hunksOf(
 
   const differences = differencesOf(cells, base, side);
   const hunks: Hunk[] = [];
-  let open: { start: number; inserts: boolean } | undefined;
+  let open: { start: number; inserts: boolean; deletes: boolean } | undefined;
   differences.forEach(({ start, end, inserts, inBase, inSide, inBaseEnd, inSideEnd }, index) => {
     if (open === undefined) {
       let back = 0;
       while (!isBoundary(inBase - back, inSide - back)) back++;
-      open = { start: back === 0 ? start : before.rankAt(inBase - back), inserts: false };
+      open = {
+        start: back === 0 ? start : before.rankAt(inBase - back),
+        inserts: false,
+        deletes: false,
+      };
     }
     open.inserts ||= inserts;
+    open.deletes ||= inBaseEnd > inBase;
 
     const room = (differences[index + 1]?.inBase ?? Infinity) - inBaseEnd;
     let ahead = 0;

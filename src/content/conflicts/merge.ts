@@ -11,8 +11,8 @@ import type { Divergence, Head } from './divergence.js';
 import { passageOver, sidesAmong } from './sides.js';
 import { sitesOf } from './sites.js';
 
-/** Heads are compared in pairs. Where more than this many deleted text, the site is one passage. */
-const DELETERS_COMPARED_MAX = 16;
+/** Heads are compared in pairs. Where more than this many may collide, the site is one passage. */
+const SUSPECTS_MAX = 16;
 
 /** Ascending and disjoint, and the same on every node. */
 export function passagesBetween(divergence: Divergence): (Passage & Rewording)[] {
@@ -34,31 +34,31 @@ function passagesIn(divergence: Divergence, range: Range): (Passage & Rewording)
     ...runs.flatMap(({ fate }) => woven.fates.eventsOf(fate)),
     ...claims,
   ].flatMap(({ revision }) => (divergence.isDivergent(revision) ? revision : []));
-  if (alterations.length === 0) return [];
+  const contested = divergence.contestedIn(range);
+  if (alterations.length === 0 && contested.length === 0) return [];
   const touches = [...new Set([...alterations, ...runs.map((run) => run.inserted)])];
-  const sides = sidesAmong(divergence, divergence.heads, touches);
+  const sides = sidesAmong(divergence, divergence.headsSeeing(touches), touches);
   if (sides.length < 2) return [];
 
-  const cells = runs.map((run) => ({ ...run, text: woven.weave.textOf(run.span) }));
-  const deleters = sides.filter(({ past }) =>
-    alterations.some((revision) => woven.history.includes(past, revision)),
+  // Outside a contested stretch, two that only insert cannot collide.
+  const suspects = sides.filter(
+    ({ past }) =>
+      contested.length > 0 || alterations.some((at) => woven.history.includes(past, at)),
   );
+  const cells = runs.map((run) => ({ ...run, text: woven.weave.textOf(run.span) }));
+  const claimed = claims.map((claim) => claim.range);
   const collisions =
-    deleters.length > DELETERS_COMPARED_MAX
-      ? crowdedCollision(
-          divergence,
-          runs,
-          claims.map((claim) => claim.range),
-        )
-      : pairwiseCollisions({ woven, cells, claims }, deleters, sides);
+    suspects.length > SUSPECTS_MAX
+      ? crowdedCollision(divergence, runs, claimed)
+      : pairwiseCollisions({ woven, cells, claims, contested }, suspects, sides);
   return collisions.map((collision) => passageOver(divergence, collision, sides));
 }
 
-function pairwiseCollisions(site: Site, deleters: Head[], sides: Head[]): Range[] {
+function pairwiseCollisions(site: Site, suspects: Head[], sides: Head[]): Range[] {
   const others = new Set(sides);
-  const collisions = deleters.flatMap((deleter) => {
-    others.delete(deleter);
-    return [...others].flatMap((other) => collisionsIn(site, deleter, other));
+  const collisions = suspects.flatMap((suspect) => {
+    others.delete(suspect);
+    return [...others].flatMap((other) => collisionsIn(site, suspect, other));
   });
   return unite(collisions);
 }

@@ -1,4 +1,5 @@
 // Which wordings a stretch has, given the passages that have been found in it.
+import type { VersionVector } from '../../reconciliation/version-vector.js';
 import { present } from '../../runtime/invariant.js';
 import type { Range } from '../weave/stretches.js';
 import type { Lens } from '../weave/weave.js';
@@ -16,21 +17,23 @@ export interface Alternative {
 
 interface Side {
   readonly revision: number;
-  /** Its latest edits of the stretch, among those that its rival had not seen. */
+  /** Its latest edits of the stretch, among those that its rivals had not seen. */
   readonly latest: readonly number[];
 }
 
 /** A side that may have carried on from another. */
-interface Heir extends Side {
-  /** False for a side that agreed with the shown one, which settles it without a further edit. */
-  readonly mustBeLater: boolean;
-  readonly holds: (run: Run) => boolean;
+interface Heir {
+  readonly revision: number;
+  /** A side that agreed with the shown one settles another even without a further edit. */
+  readonly role: 'shown' | 'agreed' | 'kept';
 }
 
 export class Wordings {
   private readonly runs: readonly Run[];
   private readonly edits: readonly number[];
   private readonly passages: readonly Claim[];
+  private readonly overlapping: readonly Claim[];
+  private readonly keptBefore = new Map<number, VersionVector>();
 
   constructor(
     private readonly claims: ClaimsInView,
@@ -39,32 +42,46 @@ export class Wordings {
   ) {
     this.runs = claims.woven.runsIn(range, claims.past);
     this.edits = [...claims.woven.editsOf(this.runs), ...claims.resolvesIn(range)];
-    this.passages = claims.overlapping(range).filter(({ kind }) => kind === 'passage');
+    this.overlapping = claims.overlapping(range);
+    this.passages = this.overlapping.filter(({ kind }) => kind === 'passage');
   }
 
   /** The shown wording, and then each other one of these open passages, once. */
   alternatives(open: readonly Claim[]): Alternative[] {
-    const { history, weave } = this.claims.woven;
+    const { history } = this.claims.woven;
     const kept = this.keptSides(open);
     const shownSides = open.flatMap(({ shown }) => shown ?? []);
-    const others = this.withoutReplaced(kept).map(({ revision }) => ({
-      text: this.claims.woven.wording(this.runs, history.vectorOf([revision])),
-      side: revision,
-      edit: this.lastEdit(this.editsBy(revision), shownSides) ?? revision,
+    const others = this.withoutReplaced(kept).map((side) => ({
+      text: this.wordingOf(side),
+      side,
+      edit: this.lastEdit(this.editsBy(side), shownSides) ?? side,
     }));
     others.sort((a, b) => history.compare(a.edit, b.edit) || history.compare(a.side, b.side));
 
-    const shownRuns = this.runs.filter((run) => this.isInView(run));
-    const text = shownRuns.map((run) => weave.textOf(run.span)).join('');
-    const edit = present(
-      this.lastEdit(
-        this.edits,
-        kept.map(({ revision }) => revision),
-      ),
-    );
+    const text = this.shownWording();
+    const keptRevisions = kept.map(({ revision }) => revision);
+    const edit = present(this.lastEdit(this.edits, keptRevisions));
     const byText = new Map<string, Alternative>([[text, { text, side: undefined, edit }]]);
     for (const other of others) if (!byText.has(other.text)) byText.set(other.text, other);
     return [...byText.values()];
+  }
+
+  /** The sides of these open passages that read just as the shown wording now does. */
+  agreeingSides(open: readonly Claim[]): number[] {
+    const text = this.shownWording();
+    return this.withoutReplaced(this.keptSides(open)).filter(
+      (side) => this.wordingOf(side) === text,
+    );
+  }
+
+  private shownWording(): string {
+    const shown = this.runs.filter((run) => this.isInView(run));
+    return shown.map((run) => this.claims.woven.weave.textOf(run.span)).join('');
+  }
+
+  private wordingOf(side: number): string {
+    const { woven } = this.claims;
+    return woven.wording(this.runs, woven.history.vectorOf([side]));
   }
 
   /** In an order that is the same on every node. */
@@ -75,54 +92,79 @@ export class Wordings {
         rivals.set(side, (rivals.get(side) ?? []).concat(claim.shown ?? []));
       }
     }
-    const sides = Array.from(rivals, ([side, shown]) => this.sideOf(side, shown));
-    return sides.sort((a, b) => this.claims.woven.history.compare(a.revision, b.revision));
+    const sides = this.withoutOutgrown([...rivals.keys()]);
+    sides.sort((a, b) => this.claims.woven.history.compare(a, b));
+    return sides.map((side) => this.sideOf(side, present(rivals.get(side))));
+  }
+
+  /**
+   * A side that is heard keystroke by keystroke is recorded as often. This drops its earlier states
+   * cheaply: those that a later one follows with no claim between them.
+   */
+  private withoutOutgrown(sides: readonly number[]): number[] {
+    const { history } = this.claims.woven;
+    const newest = new Set(history.latestOf(sides));
+    if (newest.size === sides.length) return [...sides];
+    const claimed = this.overlapping.flatMap(({ revision }) => revision ?? []);
+    const heirs = Array.from(newest, (revision) => {
+      const claims = history.latestOf(claimed.filter((claim) => history.isLe(claim, revision)));
+      return { revision, claims };
+    });
+    const isOutgrown = (side: number): boolean =>
+      heirs.some(
+        ({ revision, claims }) =>
+          history.isLe(side, revision) && claims.every((claim) => history.isLe(claim, side)),
+      );
+    return sides.filter((side) => newest.has(side) || !isOutgrown(side));
   }
 
   /**
    * A side can be recorded while its author is still typing, and the later wording then replaces it.
    * Whatever nobody deleted must still be somewhere for that to happen.
    */
-  private withoutReplaced(kept: readonly Side[]): Side[] {
+  private withoutReplaced(kept: readonly Side[]): number[] {
     const { woven } = this.claims;
-    const heirOf = (side: Side, mustBeLater: boolean): Heir => {
-      const past = woven.history.vectorOf([side.revision]);
-      return { ...side, mustBeLater, holds: (run) => woven.isShown(run, past) };
-    };
-    const shown = this.sidesOf(this.passages.flatMap((passage) => passage.shown ?? []));
-    const agreed = this.sidesOf(this.passages.flatMap((passage) => passage.agreed));
-    const inText = [
-      ...shown.map((side) => ({
-        ...side,
-        mustBeLater: true,
-        holds: (run: Run) => this.isInView(run),
-      })),
-      ...agreed.map((side) => heirOf(side, false)),
-    ];
-
-    const left = new Set(kept.map((side) => heirOf(side, true)));
+    const inText = this.passages.flatMap(({ shown, agreed }): Heir[] => [
+      ...(shown === undefined ? [] : [{ revision: shown, role: 'shown' } as const]),
+      ...agreed.map((revision) => ({ revision, role: 'agreed' }) as const),
+    ]);
+    const left = new Set(kept.map((side) => ({ ...side, role: 'kept' }) as const));
     for (const side of left) {
       const heirs = [...inText, ...left].filter((heir) => this.carriesOn(heir, side));
       const isSeen = (edit: number): boolean =>
         heirs.some(({ revision }) => woven.history.isLe(edit, revision));
-      const isHeld = (run: Run): boolean => heirs.some((heir) => heir.holds(run));
+      const isHeld = (run: Run): boolean =>
+        heirs.some(({ revision, role }) =>
+          role === 'shown'
+            ? this.isInView(run)
+            : woven.isShown(run, woven.history.vectorOf([revision])),
+        );
       if (side.latest.every(isSeen) && this.survives(side, isHeld)) left.delete(side);
     }
-    return [...left];
+    return Array.from(left, ({ revision }) => revision);
   }
 
   /** Whether an heir has seen an edit of a side as part of its own text, and not as an alternative. */
-  private carriesOn(heir: Heir, side: Side): boolean {
+  private carriesOn({ revision, role }: Heir, side: Side): boolean {
     const { history } = this.claims.woven;
-    const isListedBy = (passage: Claim, edit: number): boolean =>
-      passage.revision !== undefined &&
-      history.isLe(passage.revision, heir.revision) &&
-      passage.kept.some((kept) => history.isLe(edit, kept));
+    if (revision === side.revision) return role === 'agreed';
     const isOwn = (edit: number): boolean =>
-      history.isLe(edit, heir.revision) &&
-      !this.passages.some((passage) => isListedBy(passage, edit));
-    if (!side.latest.some(isOwn)) return false;
-    return !heir.mustBeLater || heir.latest.some((edit) => !history.isLe(edit, side.revision));
+      history.isLe(edit, revision) && !history.includes(this.keptIn(revision), edit);
+    const isLater = (edit: number): boolean =>
+      history.isLe(edit, revision) && !history.isLe(edit, side.revision);
+    return side.latest.some(isOwn) && (role === 'agreed' || this.edits.some(isLater));
+  }
+
+  /** All that the alternatives which a revision knew of had seen. */
+  private keptIn(revision: number): VersionVector {
+    const { history } = this.claims.woven;
+    const isKnown = (passage: Claim): boolean =>
+      passage.revision !== undefined && history.isLe(passage.revision, revision);
+    const past =
+      this.keptBefore.get(revision) ??
+      history.vectorOf(this.passages.filter(isKnown).flatMap(({ kept }) => kept));
+    this.keptBefore.set(revision, past);
+    return past;
   }
 
   private survives({ revision }: Side, isHeld: (run: Run) => boolean): boolean {
@@ -137,10 +179,6 @@ export class Wordings {
 
   private isInView({ span }: Run): boolean {
     return this.claims.woven.weave.shows(this.lens, span.start);
-  }
-
-  private sidesOf(revisions: readonly number[]): Side[] {
-    return Array.from(new Set(revisions), (revision) => this.sideOf(revision, []));
   }
 
   private sideOf(revision: number, rivals: readonly number[]): Side {

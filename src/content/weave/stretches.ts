@@ -73,6 +73,12 @@ export function overlapping<R extends Range>(ranges: readonly R[], range: Range)
   return ranges.slice(from, to);
 }
 
+export function overlapsAny(ranges: readonly Range[], range: Range): boolean {
+  const next =
+    ranges[firstIndexWhere(ranges.length, (at) => present(ranges[at]).end > range.start)];
+  return next !== undefined && next.start < range.end;
+}
+
 /** The characters that are in `spans` and not in `others`, ascending by number. */
 export function spansWithout(spans: readonly Span[], others: readonly Span[]): Span[] {
   const holes = others.map(rangeOfSpan).sort(byStart);

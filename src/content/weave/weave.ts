@@ -98,6 +98,11 @@ export class Weave {
     return character === START ? START : this.offsetOf('woven', character);
   }
 
+  /** The rank of the character at an offset of a text. At its length, that of the weave's end. */
+  rankAt(lens: Lens, offset: number): number {
+    return offset === this.length(lens) ? this.size : this.rankOf(this.characterAt(lens, offset));
+  }
+
   /** How many characters of a text lie before a rank. */
   offsetAtRank(lens: Lens, rank: number): number {
     if (rank === this.size) return this.length(lens);

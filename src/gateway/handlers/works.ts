@@ -86,8 +86,12 @@ export const workHandlers: Handlers<'work_'> = {
     return { type: 'conflicts', value };
   },
 
-  work_resolve: ({ node, session }, { work_id, conflict_id, text, request_key }) =>
-    humber(node.editor.resolve(session.id, work_id, conflict_id, text, request_key ?? undefined)),
+  work_resolve({ node, session }, { work_id, conflict_id, text, base_version, request_key }) {
+    const optional = { base: base_version ?? undefined, key: request_key ?? undefined };
+    return humber(
+      node.editor.resolve(session.id, work_id, { conflictId: conflict_id, text, ...optional }),
+    );
+  },
 
   work_attribution({ node }, { work_id, start, limit }) {
     const entries = node.reader.attribution(work_id, start ?? 0, limit ?? Infinity);

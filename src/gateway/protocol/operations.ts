@@ -139,7 +139,12 @@ export const OPERATIONS = {
   work_resolve: {
     opcode: 0x4006,
     permission: 'edit',
-    payload: onWork.extend({ conflict_id: natural, text: z.string(), request_key: requestKey }),
+    payload: onWork.extend({
+      conflict_id: natural,
+      text: z.string(),
+      base_version: optionalVersion,
+      request_key: requestKey,
+    }),
     results: ['humber'],
   },
   work_attribution: {
