@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { draftRestore } from '../../src/content/drafting.js';
+import { Dice } from '../support/dice.js';
 import { eachSeed } from '../support/seeded.js';
 import { applySplices, deliver, splice } from '../support/splices.js';
 import { WorkCopy } from '../support/work-copy.js';
@@ -146,15 +147,21 @@ describe('under random edits, resolves and orders of delivery', () => {
     expect(conflictCount).toBeGreaterThan(200);
   });
 
+  function expectNothingLost(dice) {
+    const { copies, typed, deleted } = play(dice, distinctLetters());
+    const { text, conflicts } = stateOf(copies[0]);
+    const held = text + conflicts.flatMap(({ texts }) => texts).join('');
+    const lost = [...typed].filter((letter) => !deleted.has(letter) && !held.includes(letter));
+    expect(lost).toEqual([]);
+  }
+
   it('text that nobody deleted is in the work or in an alternative', () =>
-    eachSeed(600, (dice) => {
-      const { copies, typed, deleted } = play(dice, distinctLetters());
-      const { text, conflicts } = stateOf(copies[0]);
-      const held = text + conflicts.flatMap(({ texts }) => texts).join('');
-      expect([...typed].filter((letter) => !deleted.has(letter) && !held.includes(letter))).toEqual(
-        [],
-      );
-    }));
+    eachSeed(600, expectNothingLost));
+
+  it.each([
+    ['two resolves each cover part of a side that the other records', 784_839],
+    ['a side has agreed in one passage, and is an alternative in the next', 777_792],
+  ])('that holds when %s', (_, seed) => expectNothingLost(new Dice(seed)));
 
   it('an edit takes nobody’s own words out of the conflicts', () =>
     eachSeed(200, (dice) => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { wordDiff } from '../../src/content/diff/word-diff.js';
+import { draftRestore } from '../../src/content/drafting.js';
 import { eachSeed } from '../support/seeded.js';
 import { deliver, splice } from '../support/splices.js';
 import { keystrokes } from '../support/table.js';
@@ -171,6 +172,15 @@ describe('an edit of an open conflict', () => {
     expect(meet(a, b)).toBe('on Wednesday at six');
     b[how]('Wednesday', 'Friday');
     expect(meet(a, b)).toBe('on Friday at six');
+  });
+
+  it('that restores the other wording stands against an edit elsewhere', () => {
+    const [a, b] = inConflict();
+    a.replace('six', 'ten');
+    a.takeHonest(a.assert(a.dot, draftRestore(a.view(), a.view([a.changes[2]]))));
+    a.type('Wednesday', 'Wednesdays');
+    b.replace('on', 'by');
+    expect(meet(a, b)).toBe('by Wednesdays at six');
   });
 
   it('that crosses its edge widens it', () => {

@@ -1,7 +1,7 @@
 import type { Past } from '../../reconciliation/history.js';
-import { overlapping, type Range } from '../weave/stretches.js';
+import { cutAt, overlapping, overlapsAny, type Range, unite } from '../weave/stretches.js';
 import type { WovenHistory } from '../woven-history.js';
-import { Claim, type Claims, type Passage } from './claims.js';
+import { Claim, type Claims, type Passage, type RecordedClaim } from './claims.js';
 
 /** The claims of one state, and which of their sides no resolve has closed. Use it before any change. */
 export class ClaimsInView {
@@ -50,11 +50,8 @@ export class ClaimsInView {
     return revision !== undefined && this.woven.history.includes(past, revision);
   }
 
-  /** The revisions that have resolved some of a range. */
-  resolvesIn(range: Range): number[] {
-    return this.claims.resolvesIn(range, (revision) =>
-      this.woven.history.includes(this.past, revision),
-    );
+  resolvesIn(range: Range): RecordedClaim[] {
+    return this.claims.resolvesIn(range).filter((claim) => this.isRecordedIn(this.past, claim));
   }
 
   private contested(): Claim[] {
@@ -67,16 +64,36 @@ export class ClaimsInView {
   }
 
   /** A resolve closes a side if it has seen all that the side did there, and is not part of it. */
-  private withoutResolved({ kept, range }: Claim): readonly number[] {
+  private withoutResolved(claim: Claim): readonly number[] {
+    const { kept, range } = claim;
     const resolves = kept.length === 0 ? [] : this.resolvesIn(range);
     if (resolves.length === 0) return kept;
     const { history } = this.woven;
-    const edits = [...this.woven.editsOf(this.woven.runsIn(range, this.past)), ...resolves];
+    const edits = this.woven.editsOf(this.woven.runsIn(range, this.past));
+    for (const { revision } of resolves) edits.push(revision);
     return kept.filter((side) => {
-      const own = edits.filter((edit) => history.isLe(edit, side));
-      const closes = (resolve: number): boolean =>
-        !history.isLe(resolve, side) && own.every((edit) => history.isLe(edit, resolve));
-      return !resolves.some(closes);
+      const own = history.latestOf(edits.filter((edit) => history.isLe(edit, side)));
+      const closing = resolves.filter(
+        ({ revision }) =>
+          !history.isLe(revision, side) && own.every((edit) => history.isLe(edit, revision)),
+      );
+      return (
+        closing.length === 0 || this.hidesOutside(claim, side, unite(closing.map((at) => at.range)))
+      );
     });
+  }
+
+  /** Whether a passage hides some of a side's text where no resolve has had a say. */
+  private hidesOutside({ range, shown }: Claim, side: number, resolved: readonly Range[]): boolean {
+    if (shown === undefined) return false;
+    const { woven } = this;
+    const [own, rival] = [woven.history.vectorOf([side]), woven.history.vectorOf([shown])];
+    return cutAt(range, resolved)
+      .filter((part) => !overlapsAny(resolved, part))
+      .some((part) =>
+        woven
+          .runsIn(part, own)
+          .some((run) => woven.isShown(run, own) && !woven.isShown(run, rival)),
+      );
   }
 }

@@ -101,11 +101,7 @@ export class Claims {
     return this.tree.overlapping(range);
   }
 
-  /** The revisions in a past that have resolved some of a range. */
-  resolvesIn(range: Range, includes: (revision: number) => boolean): number[] {
-    return this.resolveTree
-      .overlapping(range)
-      .map(({ revision }) => revision)
-      .filter(includes);
+  resolvesIn(range: Range): RecordedClaim[] {
+    return this.resolveTree.overlapping(range);
   }
 }

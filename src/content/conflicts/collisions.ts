@@ -47,7 +47,14 @@ export function collisionsIn(site: Site, a: Head, b: Head): Range[] {
 
   const [first, second] = [partyOf(a), partyOf(b)];
   const baseCells = cells.filter((_, index) => base[index]);
+  // A revive undoes only what it has seen, so a second record of one passage can hide its text again.
+  const both = a.past.join(b.past);
+  const miswoven = cells.filter((cell, index) => {
+    const isMeant = first.shows[index] === base[index] ? second.shows[index] : first.shows[index];
+    return cell.fate !== 0 && isMeant !== woven.isShown(cell, both);
+  });
   const collisions = unite([
+    ...miswoven,
     ...deletedByBoth(cells, base, first, second),
     ...insertedInDeletion(cells, base, first, second),
     ...insertedInDeletion(cells, base, second, first),

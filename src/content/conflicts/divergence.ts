@@ -70,7 +70,8 @@ export class Divergence {
   contestedIn(range: Range): Range[] {
     const { history } = this.woven;
     const isKnown = (revision: number): boolean => history.includes(this.all, revision);
-    const resolved = history.vectorOf(this.claims.resolvesIn(range, isKnown));
+    const resolves = this.claims.resolvesIn(range).map(({ revision }) => revision);
+    const resolved = history.vectorOf(resolves.filter(isKnown));
     const claims = this.claims.overlapping(range).filter(({ revision }) => isKnown(revision));
     const open = claims.filter(({ revision }) => !history.includes(resolved, revision));
     return unite(open.map((claim) => claim.range));

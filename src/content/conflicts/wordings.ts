@@ -1,7 +1,7 @@
 // Which wordings a stretch has, given the passages that have been found in it.
 import type { VersionVector } from '../../reconciliation/version-vector.js';
 import { present } from '../../runtime/invariant.js';
-import type { Range } from '../weave/stretches.js';
+import { contains, cutAt, type Range } from '../weave/stretches.js';
 import type { Lens } from '../weave/weave.js';
 import type { Run } from '../woven-history.js';
 import type { Claim } from './claims.js';
@@ -26,6 +26,8 @@ interface Heir {
   readonly revision: number;
   /** A side that agreed with the shown one settles another even without a further edit. */
   readonly role: 'shown' | 'agreed' | 'kept';
+  /** Whether readers still have these characters, or their like, through it. */
+  readonly holds: (run: Run) => boolean;
 }
 
 export class Wordings {
@@ -40,10 +42,17 @@ export class Wordings {
     private readonly lens: Lens,
     range: Range,
   ) {
-    this.runs = claims.woven.runsIn(range, claims.past);
-    this.edits = [...claims.woven.editsOf(this.runs), ...claims.resolvesIn(range)];
     this.overlapping = claims.overlapping(range);
     this.passages = this.overlapping.filter(({ kind }) => kind === 'passage');
+    // No run may straddle the edge of an agreement, or what it holds would depend on the node.
+    const agreements = this.passages.filter(({ agreed }) => agreed.length > 0);
+    const parts = cutAt(
+      range,
+      agreements.map((agreement) => agreement.range),
+    );
+    this.runs = parts.flatMap((part) => claims.woven.runsIn(part, claims.past));
+    const resolves = claims.resolvesIn(range).map(({ revision }) => revision);
+    this.edits = [...claims.woven.editsOf(this.runs), ...resolves];
   }
 
   /** The shown wording, and then each other one of these open passages, once. */
@@ -124,21 +133,31 @@ export class Wordings {
    */
   private withoutReplaced(kept: readonly Side[]): number[] {
     const { woven } = this.claims;
-    const inText = this.passages.flatMap(({ shown, agreed }): Heir[] => [
-      ...(shown === undefined ? [] : [{ revision: shown, role: 'shown' } as const]),
-      ...agreed.map((revision) => ({ revision, role: 'agreed' }) as const),
+    const isShownAt = (run: Run, side: number): boolean =>
+      woven.isShown(run, woven.history.vectorOf([side]));
+    const isInView = (run: Run): boolean => this.isInView(run);
+    const inText = this.passages.flatMap(({ shown, agreed, range }): Heir[] => [
+      ...(shown === undefined
+        ? []
+        : [{ revision: shown, role: 'shown', holds: isInView } as const]),
+      ...agreed.map((revision): Heir => {
+        const holds = (run: Run): boolean =>
+          contains(range, run) ? isShownAt(run, revision) : isInView(run);
+        return { revision, role: 'agreed', holds };
+      }),
     ]);
-    const left = new Set(kept.map((side) => ({ ...side, role: 'kept' }) as const));
+    const left = new Set(
+      kept.map((side): Side & Heir => ({
+        ...side,
+        role: 'kept',
+        holds: (run) => isShownAt(run, side.revision),
+      })),
+    );
     for (const side of left) {
       const heirs = [...inText, ...left].filter((heir) => this.carriesOn(heir, side));
       const isSeen = (edit: number): boolean =>
         heirs.some(({ revision }) => woven.history.isLe(edit, revision));
-      const isHeld = (run: Run): boolean =>
-        heirs.some(({ revision, role }) =>
-          role === 'shown'
-            ? this.isInView(run)
-            : woven.isShown(run, woven.history.vectorOf([revision])),
-        );
+      const isHeld = (run: Run): boolean => heirs.some(({ holds }) => holds(run));
       if (side.latest.every(isSeen) && this.survives(side, isHeld)) left.delete(side);
     }
     return Array.from(left, ({ revision }) => revision);

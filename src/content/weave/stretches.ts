@@ -66,6 +66,14 @@ export function unite(ranges: readonly Range[]): Range[] {
   return united;
 }
 
+/** Cuts a range wherever one of some others starts or ends. */
+export function cutAt({ start, end }: Range, others: readonly Range[]): Range[] {
+  const edges = new Set(others.flatMap((other) => [other.start, other.end]));
+  const cuts = [...edges].filter((rank) => start < rank && rank < end);
+  const starts = [start, ...cuts.sort((a, b) => a - b)];
+  return starts.map((from, index) => ({ start: from, end: starts[index + 1] ?? end }));
+}
+
 /** Of ascending and disjoint ranges, those that overlap one. */
 export function overlapping<R extends Range>(ranges: readonly R[], range: Range): R[] {
   const from = firstIndexWhere(ranges.length, (at) => present(ranges[at]).end > range.start);
