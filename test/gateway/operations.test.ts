@@ -55,7 +55,8 @@ describe('the table of operations', () => {
       await client.call('work_merge_delta', { ...payload, ops: opsOf([0, 4, text]) });
     }
     const [{ conflict_id }] = await client.call('work_conflicts', { work_id });
-    const onWork = { ...payload, conflict_id, text: '', edition: 'empty', ops: [] };
+    const base_version = await client.call('work_version', { work_id });
+    const onWork = { ...payload, base_version, conflict_id, text: '', edition: 'empty', ops: [] };
     const document_id = await client.call('document_create');
     const onDocument = { document_id, assertions: [], root_id: 1, span_id: 1 };
     const names = Object.keys(OPERATIONS).filter((op) => op !== 'session_disconnect');
