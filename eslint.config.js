@@ -6,26 +6,39 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const FOUNDATION = ['src/runtime', 'src/reconciliation', 'src/storage', 'src/ledger'];
-const PLANES = ['src/content', 'src/governance', 'src/replication'];
+const PLANES = ['src/content', 'src/governance', 'src/replication', 'src/federation'];
 
 /** What each folder may import. Imports run one way, from the top of this table to its foot. */
 const MAY_IMPORT = {
-  'src/cli': ['src/gateway', 'src/node', ...FOUNDATION, 'transport'],
-  'src/gateway': ['src/node', 'src/runtime'],
+  'src/cli': [
+    'src/gateway',
+    'src/node',
+    'src/federation',
+    'src/governance',
+    ...FOUNDATION,
+    'transport',
+  ],
+  'src/gateway': ['src/node', 'src/federation', 'src/governance', 'src/runtime'],
   'src/node': [...PLANES, ...FOUNDATION, 'transport'],
+  'src/federation': ['src/replication', 'src/governance', ...FOUNDATION, 'consensus', 'transport'],
   'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
-  'src/governance': FOUNDATION,
+  'src/governance': [...FOUNDATION, 'consensus'],
   'src/dagwood': ['src/content', 'src/reconciliation', 'src/runtime'],
   'src/content': ['src/ledger', 'src/reconciliation', 'src/runtime'],
   'src/ledger': ['src/storage', 'src/reconciliation', 'src/runtime'],
   'src/storage': ['src/runtime'],
   'src/reconciliation': ['src/runtime'],
   'src/runtime': [],
+  consensus: [],
   transport: [],
 };
 
 // A folder that is missing from the table may import nothing, and nothing may import it.
-const folders = ['transport', ...readdirSync(`${import.meta.dirname}/src`).map((n) => `src/${n}`)];
+const folders = [
+  'consensus',
+  'transport',
+  ...readdirSync(`${import.meta.dirname}/src`).map((n) => `src/${n}`),
+];
 const zones = folders.flatMap((target) =>
   folders
     .filter((from) => from !== target && !MAY_IMPORT[target]?.includes(from))
@@ -53,7 +66,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/**/*.ts', 'transport/**/*.ts', 'bench/**/*.ts'],
+    files: ['src/**/*.ts', 'consensus/**/*.ts', 'transport/**/*.ts', 'bench/**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -64,7 +77,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'consensus/**/*.ts'],
     ignores: ['src/cli/**', 'src/gateway/**', 'src/runtime/system.ts'],
     rules: {
       'no-restricted-globals': [

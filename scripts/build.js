@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 
 const BUILD_INPUTS = [
   'src',
+  'consensus',
   'transport',
   'bench',
   'scripts',
