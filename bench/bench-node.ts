@@ -6,7 +6,7 @@ import type { DeltaOp } from '../src/content/delta.js';
 import { Node } from '../src/node/node.js';
 import { LINK_LIMITS } from '../src/runtime/limits.js';
 import { systemClock, systemRandom } from '../src/runtime/system.js';
-import { openDataDirectory } from '../src/storage/data-directory.js';
+import { newSecretKey, openDataDirectory } from '../src/storage/data-directory.js';
 import type { Store } from '../src/storage/store.js';
 import { Libp2pNetwork } from '../transport/libp2p-network.js';
 
@@ -33,7 +33,10 @@ export class BenchNode {
     const network = new Libp2pNetwork({ secretKey, listen: [], announce: [], limits: LINK_LIMITS });
     const log = pino({ level: 'warn' });
     const world = { network, clock: systemClock, random: systemRandom, log };
-    return new BenchNode(await Node.start({ secretKey, store, peers: [], ...world }), store);
+    return new BenchNode(
+      await Node.start({ secretKey, nextKey: newSecretKey, store, peers: [], ...world }),
+      store,
+    );
   }
 
   /** Creates a work, and grabs it. */

@@ -77,7 +77,7 @@ export class FrameDecoder {
   #body = EMPTY;
   #bodyBytes = 0;
 
-  constructor(private readonly messageBytesMax: number) {}
+  constructor(public messageBytesMax: number) {}
 
   get midFrame(): boolean {
     return this.#headerBytes > 0;

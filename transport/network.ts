@@ -25,6 +25,8 @@ export interface Link {
   listen(listener: LinkListener): void;
   /** Queues a message, which the caller must not change afterwards. Does nothing once closed. */
   send(message: Uint8Array): void;
+  /** Lowers the size of the largest message that is taken from now on, or with none restores it. */
+  restrict(messageBytesMax?: number): void;
   /** Stops delivery at once, and hangs up after a brief attempt to send what is queued. */
   close(): void;
 }

@@ -85,6 +85,10 @@ export class StreamLink implements Link {
     else this.#scheduleFlush();
   }
 
+  restrict(messageBytesMax = this.#limits.messageBytesMax): void {
+    this.#decoder.messageBytesMax = messageBytesMax;
+  }
+
   close(): void {
     if (this.#state !== 'open') return;
     this.#state = 'lingering';

@@ -1,6 +1,7 @@
 // Commands load when they run, so that a mistyped flag does not wait for libp2p.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address.js';
+import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
 import type { RunFlags } from './run.js';
 import { VERSION } from './version.js';
@@ -27,16 +28,17 @@ export function program(): Command {
     .argument('[data-dir]', 'initialized if empty; without one, the node runs in memory')
     .option(
       '--peer <addr>',
-      "another node's gateway (host, host:port or URL) or multiaddr; repeatable, and remembered",
+      "another node's gateway (host, host:port or URL) or multiaddr, to follow and to approve as a voter; repeatable, and remembered",
       each(parsePeer),
     )
     .addOption(
       new Option(
         '--federation-mode <mode>',
-        'closed takes only named peers, and open takes anyone (default: as last run, or closed)',
+        'the mode of a federation that this node founds (default: closed)',
       ).choices(['closed', 'open']),
     )
-    .option('--name <label>', "a label for this node's log")
+    .option('--invite <token>', 'join the federation that issued this token')
+    .option('--name <label>', "a label for this node, in its log and in other members' status")
     .option(
       '--p2p-listen <multiaddr>',
       "where libp2p listens; repeatable (default: free ports of the gateway's host)",
@@ -53,13 +55,14 @@ export function program(): Command {
 
   xudanu
     .command('verify')
-    .description("check every hash, signature and index of a stopped node's directory")
+    .description("check every hash, signature, certificate and index of a stopped node's directory")
     .argument('<data-dir>')
     .option('--json', 'print the findings as JSON')
     .action(async (path: string, flags: { json?: boolean }) =>
       (await import('./verify.js')).verify(path, flags),
     );
 
+  addFederationCommands(xudanu);
   return xudanu;
 }
 

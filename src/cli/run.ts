@@ -1,19 +1,23 @@
 import { lookup } from 'node:dns/promises';
+import { setTimeout as pause } from 'node:timers/promises';
 import { destination, pino, stdTimeFunctions } from 'pino';
 import { peerIdOf } from '../../transport/address.js';
+import { decodeInvite, type Invite } from '../federation/invite-token.js';
 import { Gateway } from '../gateway/gateway.js';
 import { DecodeError } from '../ledger/bytes.js';
-import type { NodeOptions } from '../node/node.js';
+import type { Node, NodeOptions } from '../node/node.js';
 import { type Log, messageOf } from '../runtime/log.js';
-import { newSecretKey, openDataDirectory } from '../storage/data-directory.js';
-import { MemoryStore } from '../storage/memory-store.js';
 import { DamageError } from '../storage/store.js';
 import { formatAddress, type GatewayAddress, parseRunArguments } from './gateway-address.js';
+import { Home } from './home.js';
 import { interruption } from './interruption.js';
 import { startNode } from './start-node.js';
 import { VERSION } from './version.js';
+import { clearWhereabouts, flagFor, leaveWhereabouts } from './whereabouts.js';
 
 const STANDARD_ERROR = 2;
+/** After a change of key: time to answer the command, and for peers to fetch the decision. */
+const HANDOVER_MS = 250;
 
 const LISTEN_FAILURES: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use',
@@ -25,12 +29,11 @@ const LISTEN_FAILURES: Readonly<Record<string, string>> = {
 export interface RunFlags {
   readonly peer?: NodeOptions['peers'];
   readonly federationMode?: NodeOptions['mode'];
+  readonly invite?: string;
   readonly name?: string;
   readonly p2pListen?: readonly string[];
   readonly p2pAnnounce?: readonly string[];
 }
-
-type Home = Pick<NodeOptions, 'store' | 'secretKey'>;
 
 export async function run(
   first: string | undefined,
@@ -38,13 +41,18 @@ export async function run(
   flags: RunFlags,
 ): Promise<void> {
   const { address, dataDir } = parseRunArguments(first, second);
+  const invite = flags.invite === undefined ? undefined : decodeInvite(flags.invite);
   const interrupted = interruption();
-  const home: Home =
-    dataDir === undefined
-      ? { store: new MemoryStore(), secretKey: newSecretKey() }
-      : await openDataDirectory(dataDir, { create: true });
+  const log = logOf(flags.name);
+  const home = await Home.open(dataDir);
   try {
-    await serve({ address, dataDir, home, flags, interrupted });
+    const serving = { address, home, flags, invite, log, interrupted };
+    // Under a new key, the node starts over on the same port.
+    for (let port = await serve(serving, undefined); port !== undefined;) {
+      home.adoptNextKey();
+      port = await serve(serving, port);
+    }
+    log.info({}, 'stopped');
   } catch (error) {
     if (!(error instanceof DamageError || error instanceof DecodeError)) throw error;
     const advice = 'xudanu verify lists what is wrong';
@@ -52,52 +60,74 @@ export async function run(
       cause: error,
     });
   } finally {
-    await home.store.close();
+    await home.close();
   }
 }
 
 interface Serving {
   readonly address: GatewayAddress;
-  readonly dataDir: string | undefined;
   readonly home: Home;
   readonly flags: RunFlags;
+  readonly invite: Invite | undefined;
+  readonly log: Log;
   readonly interrupted: Promise<unknown>;
 }
 
-async function serve({ address, dataDir, home, flags, interrupted }: Serving): Promise<void> {
-  const log = logOf(flags.name);
+/** Serves under one key. Returns the gateway's port if it is to go on under the next. */
+async function serve(serving: Serving, lastPort: number | undefined): Promise<number | undefined> {
+  const { address, home, flags, invite, log, interrupted } = serving;
+  const { store, secretKey, folder } = home;
+  const token = home.token();
   const gateway = new Gateway(VERSION, log);
   try {
-    const bound = await listen(gateway, address);
+    const bound = await listen(gateway, { ...address, port: lastPort ?? address.port });
     const { node, network } = await startNode({
-      ...home,
-      log,
-      gateway: bound,
-      peers: flags.peer ?? [],
-      mode: flags.federationMode,
-      listen: flags.p2pListen,
-      announce: flags.p2pAnnounce ?? [],
+      ...{ store, secretKey, nextKey: () => home.nextKey(), log, gateway: bound },
+      ...{ peers: flags.peer ?? [], mode: flags.federationMode, invite, name: flags.name },
+      ...{ listen: flags.p2pListen, announce: flags.p2pAnnounce ?? [] },
+      commandFlags: folder && flagFor(folder),
     });
-    gateway.serve(node, (request, stream, head) => network.acceptUpgrade(request, stream, head));
+    try {
+      gateway.serve(node, token, (...upgrade) => network.acceptUpgrade(...upgrade));
+      if (folder !== undefined) leaveWhereabouts(folder, bound, node.id);
+      if (lastPort === undefined) {
+        process.stdout.write(`http://${formatAddress({ ...address, port: bound.port })}\n`);
+      }
+      const addresses = network.addresses().map((at) => `${at}/p2p/${peerIdOf(node.id)}`);
+      log.info({ node_id: node.id, mode: node.status().mode, addresses }, 'serving');
+      warnOfSurprises(serving, node);
 
-    process.stdout.write(`http://${formatAddress({ ...address, port: bound.port })}\n`);
-    const addresses = network.addresses().map((at) => `${at}/p2p/${peerIdOf(node.id)}`);
-    log.info({ node_id: node.id, mode: node.status().mode, addresses }, 'serving');
-    if (dataDir === undefined) log.warn({}, 'running in memory: nothing is kept after it stops');
-
-    let failure: { error: unknown } | undefined;
-    const failed = node.failure.then((error) => (failure = { error }));
-    await Promise.race([interrupted, failed]);
-    await gateway.closeClients();
-    await node.stop();
-    if (failure !== undefined) throw asStoreFailure(failure.error);
-    log.info({}, 'stopped');
+      const failed = node.failure.then((error) => Promise.reject(asStoreFailure(error)));
+      const rekeyed = rekeying(node, home).then(() => bound.port);
+      return await Promise.race([interrupted.then(() => undefined), failed, rekeyed]);
+    } finally {
+      await gateway.closeClients();
+      await node.stop();
+      if (folder !== undefined) clearWhereabouts(folder);
+    }
   } finally {
     await gateway.close();
   }
 }
 
-function asStoreFailure(error: unknown): unknown {
+/** Resolves once the log has given this node's seat to the next key of its own. */
+async function rekeying(node: Node, home: Home): Promise<void> {
+  const successor = await node.federation.succession();
+  await (home.holdsNextKey(successor) ? pause(HANDOVER_MS) : new Promise(() => undefined));
+}
+
+function warnOfSurprises({ home, flags, log }: Serving, node: Node): void {
+  const { role, mode } = node.status();
+  if (!home.isDurable) {
+    log.warn({ data_dir: home.folder }, 'running in memory: nothing is kept after it stops');
+  }
+  if (role === 'voter' && (flags.federationMode ?? mode) !== mode) {
+    const advice = 'xudanu federation set mode changes it';
+    log.warn({}, `the federation is ${mode}, and --federation-mode only founds one; ${advice}`);
+  }
+}
+
+function asStoreFailure(error: unknown): Error {
   if (error instanceof DamageError) return error;
   const safety = 'all that was acknowledged is on disk';
   return new Error(`stopped, because a write failed: ${messageOf(error)}; ${safety}`);

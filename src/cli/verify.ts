@@ -9,10 +9,11 @@ import type { Store } from '../storage/store.js';
 export async function verify(path: string, { json = false }: { json?: boolean }): Promise<void> {
   const { store } = await openDataDirectory(path, { create: false });
   const found = await verifyWithScratch(store).finally(() => store.close());
-  const { blocks, changes, works, problems } = found;
+  const { blocks, changes, works, decisions, problems } = found;
 
   const lines = problems.map((problem) => `damaged: ${problem}`);
-  if (lines.length === 0) lines.push(`ok: blocks ${blocks}, changes ${changes}, works ${works}`);
+  const counts = `blocks ${blocks}, changes ${changes}, works ${works}, decisions ${decisions}`;
+  if (lines.length === 0) lines.push(`ok: ${counts}`);
   const report = json ? JSON.stringify({ ok: problems.length === 0, ...found }) : lines.join('\n');
   process.stdout.write(`${report}\n`);
   if (problems.length > 0) throw new Error(`${path} is damaged: ${problems[0] ?? ''}`);

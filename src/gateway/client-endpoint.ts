@@ -32,6 +32,7 @@ export class ClientEndpoint {
   constructor(
     private readonly node: Node,
     private readonly version: string,
+    private readonly token: string | undefined,
     private readonly log: Log,
   ) {
     this.sessions = new Sessions(node.grabs);
@@ -66,8 +67,8 @@ export class ClientEndpoint {
   }
 
   private welcome(socket: WebSocket, stream: Duplex, negotiated: number): void {
-    const { node, sessions, version, log } = this;
-    const caller = { node, sessions, version, session: sessions.begin() };
+    const { node, sessions, version, token, log } = this;
+    const caller = { node, sessions, version, token, session: sessions.begin() };
     const handshake = {
       server_version: PROTOCOL_VERSION,
       negotiated_version: negotiated,

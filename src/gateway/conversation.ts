@@ -1,4 +1,4 @@
-import { Refusal } from '../node/errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import { type Log, messageOf } from '../runtime/log.js';
 import { dispatch } from './handlers/dispatch.js';
 import type { Caller } from './handlers/handlers.js';

@@ -55,8 +55,8 @@ export class Gateway {
   }
 
   /** `federation` is given the WebSocket upgrades that other nodes make. */
-  serve(node: Node, federation: UpgradeHandler): void {
-    this.clients = new ClientEndpoint(node, this.version, this.log);
+  serve(node: Node, token: string | undefined, federation: UpgradeHandler): void {
+    this.clients = new ClientEndpoint(node, this.version, token, this.log);
     this.provide?.({ node, clients: this.clients, federation, metrics: metricsOf(node) });
   }
 

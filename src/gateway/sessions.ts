@@ -6,6 +6,7 @@ const SESSION_NUMBER_MAX = 2 ** 32 - 1;
 export interface Session {
   readonly id: number;
   isLoggedIn: boolean;
+  isOperator: boolean;
 }
 
 /** The sessions that have begun and not ended. */
@@ -22,7 +23,7 @@ export class Sessions {
   begin(): Session {
     do this.lastId = (this.lastId % SESSION_NUMBER_MAX) + 1;
     while (this.live.has(this.lastId));
-    const session = { id: this.lastId, isLoggedIn: false };
+    const session = { id: this.lastId, isLoggedIn: false, isOperator: false };
     this.live.set(session.id, session);
     return session;
   }

@@ -14,6 +14,12 @@ export const Domain = {
   client: 4,
   bulletin: 5,
   conflict: 6,
+  founding: 7,
+  request: 8,
+  vote: 9,
+  motion: 10,
+  invite: 11,
+  rotation: 12,
 } as const;
 
 const blake3 = await createBLAKE3();

@@ -45,6 +45,20 @@ export function isSignedBy(node: NodeId, hash: Hash, signature: Uint8Array): boo
   }
 }
 
+/** Whether a key is a point of the curve, and not one of the few for which anyone can sign. */
+export function isSoundKey(node: NodeId): boolean {
+  try {
+    return !ed25519.Point.fromHex(node).isSmallOrder();
+  } catch {
+    return false;
+  }
+}
+
+/** The same key on Curve25519, as key exchange uses it. */
+export function exchangeKeyOf(node: NodeId): string {
+  return toHex(ed25519.utils.toMontgomery(fromHex(node)));
+}
+
 function publicKeyOf(node: NodeId): KeyObject {
   let key = publicKeys.get(node);
   if (key === undefined) {

@@ -60,6 +60,11 @@ export class Ledger {
     return this.graph.branches;
   }
 
+  get blockCount(): number {
+    const lengths = this.branches.map(({ firstSequence, tip }) => tip.sequence - firstSequence + 1);
+    return lengths.reduce((sum, length) => sum + length, 0);
+  }
+
   heads(): Placement[] {
     return this.graph.heads();
   }

@@ -13,7 +13,7 @@ import type { NodeId } from '../ledger/identity.js';
 import type { Dot } from '../reconciliation/dot-index.js';
 import { ASSERTIONS_PER_CHANGE_MAX, CHANGE_BYTES_MAX } from '../runtime/limits.js';
 import type { Random } from '../runtime/random.js';
-import { Refusal } from './errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import { kindCreatedBy } from './kinds.js';
 import type { Library } from './library.js';
 import type { Scribe } from './scribe.js';

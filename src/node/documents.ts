@@ -8,7 +8,7 @@ import type { Past } from '../reconciliation/history.js';
 import { DOCUMENT_BYTES_MAX } from '../runtime/limits.js';
 import type { CatalogEntry, Page } from './catalog.js';
 import type { ChangeWriter, Request, RequestKey } from './change-writer.js';
-import { Refusal } from './errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { Replica } from './replica.js';
 import { SubjectReader } from './subject-reader.js';
 import { headsOf } from './version.js';

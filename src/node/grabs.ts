@@ -2,7 +2,7 @@ import type { Hash } from '../ledger/hash.js';
 import { RELEASED, SESSION_BOUND } from '../replication/bulletin.js';
 import type { Lease } from '../replication/leases.js';
 import { GRABS_PER_NODE_MAX } from '../runtime/limits.js';
-import { Refusal } from './errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { WorkEvents } from './work-events.js';
 
 /** 20 bits of a node's id, which with a session's 32 stay below 2^53. */

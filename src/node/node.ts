@@ -1,18 +1,25 @@
 import type { Network } from '../../transport/network.js';
-import type { FederationMode, Membership, Standing } from '../governance/membership.js';
-import { NamedMembership } from '../governance/named-membership.js';
+import { Federation, type Standing } from '../federation/federation.js';
+import type { Invite } from '../federation/invite-token.js';
+import { Operator } from '../federation/operator.js';
+import { reportOn, type SeatReport } from '../federation/report.js';
+import { asLine } from '../governance/fields.js';
+import type { FederationMode } from '../governance/policy.js';
 import type { Hash } from '../ledger/hash.js';
 import { Identity, type NodeId } from '../ledger/identity.js';
 import { AddressBook, type NamedPeer } from '../replication/address-book.js';
 import type { DropReason } from '../replication/drops.js';
 import { Replicator } from '../replication/replicator.js';
 import type { Clock } from '../runtime/clock.js';
+import { LABEL_LENGTH_MAX } from '../runtime/limits.js';
 import type { Log } from '../runtime/log.js';
+import { Notices } from '../runtime/notices.js';
 import type { Random } from '../runtime/random.js';
 import { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
+import { KINDS } from './catalog.js';
 import { ChangeWriter } from './change-writer.js';
 import { ConflictEvents } from './conflict-events.js';
 import { Documents } from './documents.js';
@@ -23,11 +30,11 @@ import { WorkEditor } from './work-editor.js';
 import { WorkEvents } from './work-events.js';
 import { WorkReader } from './work-reader.js';
 
-const MODE_SETTING = 'mode';
-
 /** Everything through which a node touches the world. A simulation replaces all of it. */
 export interface NodeOptions {
   readonly secretKey: Uint8Array;
+  /** The secret that is to replace it. It must be durable, and the same until it has. */
+  readonly nextKey: () => Uint8Array;
   readonly store: Store;
   readonly network: Network;
   readonly clock: Clock;
@@ -35,8 +42,12 @@ export interface NodeOptions {
   readonly log: Log;
   /** Added to those of earlier runs. */
   readonly peers: readonly NamedPeer[];
-  /** If absent, that of the last run, or else closed. */
+  /** The mode of a federation that this node founds. `open` also lets it bring works to one. */
   readonly mode?: FederationMode | undefined;
+  readonly invite?: Invite | undefined;
+  readonly name?: string | undefined;
+  /** What points a `federation` command at this node, with a space before it. */
+  readonly commandFlags?: string | undefined;
 }
 
 export interface NodeStatus extends Standing {
@@ -63,12 +74,14 @@ export class Node {
   readonly grabs: Grabs;
   readonly events: WorkEvents;
   readonly conflictEvents: ConflictEvents;
+  readonly federation: Federation;
+  readonly operator: Operator;
   /** Resolves if the node can no longer write to its store. It has then stopped answering. */
   readonly failure: Promise<unknown>;
 
   private readonly commit: GroupCommit;
   private readonly scribe: Scribe;
-  private readonly membership: Membership;
+  private readonly name: string;
   private readonly replicator: Replicator;
 
   private constructor(
@@ -107,28 +120,53 @@ export class Node {
     const settings = new Settings(store, commit);
     const book = new AddressBook(settings);
     for (const peer of options.peers) book.name(peer);
-    if (options.mode !== undefined) settings.set(MODE_SETTING, options.mode);
-    const mode = settings.get(MODE_SETTING) === 'open' ? 'open' : 'closed';
-    const membership = new NamedMembership(mode, book);
+    const name = asLine(options.name ?? '', LABEL_LENGTH_MAX);
+    const shared = {
+      ...options,
+      identity,
+      name,
+      commit,
+      book,
+      notices: new Notices(options.log, clock),
+    };
     const replicator: Replicator = new Replicator({
-      ...{ ...options, identity, ledger, commit, book, membership },
+      ...{ ...shared, ledger, governance: () => federation },
       accept: (pack) => scribe.accept(pack),
       grabs: () => grabs.own,
       leaseChanged: (subject) => grabs.announce(subject),
     });
 
+    const addresses = (): string[] => options.network.addresses();
+    const federation: Federation = new Federation({
+      ...{ ...shared, store, settings, replicator, addresses },
+      ...{ mode: options.mode, invite: options.invite, commandFlags: options.commandFlags ?? '' },
+      hasWorks: () => KINDS.some((kind) => library.catalogs[kind].count > 0),
+      changed: () => {
+        const { membership } = federation;
+        replicator.membershipChanged();
+        if (membership.has(identity.id)) scribe.vouch((node) => membership.has(node));
+      },
+    });
+
     this.id = identity.id;
     this.reader = new WorkReader(replica, identity.id);
     const writer = new ChangeWriter(identity.id, library, scribe, random);
-    this.editor = new WorkEditor(this.reader, writer, grabs);
+    this.editor = new WorkEditor(
+      this.reader,
+      writer,
+      grabs,
+      () => federation.policy['max-work-size'],
+    );
     this.documents = new Documents(replica, identity.id, writer);
     this.grabs = grabs;
     this.events = events;
     this.conflictEvents = conflictEvents;
+    this.federation = federation;
+    this.operator = new Operator(federation, { nextKey: options.nextKey, addresses });
     this.failure = commit.failure;
     this.commit = commit;
     this.scribe = scribe;
-    this.membership = membership;
+    this.name = name;
     this.replicator = replicator;
   }
 
@@ -137,7 +175,9 @@ export class Node {
     const store = new StagedStore(options.store);
     const node = new Node(options, store, await Replica.open(store));
     try {
+      node.commit.atomically(() => node.federation.start());
       await node.replicator.start();
+      node.federation.attend();
     } catch (error) {
       await node.stop();
       throw error;
@@ -161,8 +201,15 @@ export class Node {
   }
 
   status(): NodeStatus {
-    const peers = this.replicator.links.nodes().length;
-    return { ...this.membership.standing(), peers, digest: this.replica.ledger.digest() };
+    const peers = this.replicator.members.nodes().length;
+    return { ...this.federation.standing(), peers, digest: this.replica.ledger.digest() };
+  }
+
+  /** `undefined` while this node holds no federation's log. */
+  report(): SeatReport | undefined {
+    const { seat, context, membership } = this.federation;
+    const own = { name: this.name, slot: membership.slot, blocks: this.replica.ledger.blockCount };
+    return seat && reportOn(context, seat, own);
   }
 
   counters(): NodeCounters {
@@ -173,6 +220,7 @@ export class Node {
 
   /** Flushes, hands peers the last blocks, and closes the network. Make no request after it. */
   async stop(): Promise<void> {
+    this.federation.stop();
     await this.settled();
     await this.replicator.stop();
     await this.settled();

@@ -1,6 +1,6 @@
 import { type BlockRef, blockRefOf, signBlock, TIME_MAX, weightOfBlocks } from '../ledger/block.js';
 import { type Change, weightOfChange } from '../ledger/change.js';
-import type { Identity } from '../ledger/identity.js';
+import type { Identity, NodeId } from '../ledger/identity.js';
 import { encodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
 import type { Clock } from '../runtime/clock.js';
@@ -82,6 +82,15 @@ export class Scribe {
         else if (applied.isNew) revised(applied, NO_SESSION);
       });
     });
+  }
+
+  /** Signs a block over any head that is an outsider's, so that other members take that too. */
+  vouch(isMember: (node: NodeId) => boolean): void {
+    const { replica, commit } = this.options;
+    if (replica.ledger.heads().every((head) => isMember(head.node))) return;
+    commit.touch(0);
+    this.open ??= this.openBlock();
+    this.sign();
   }
 
   /** Closes the open block, if there is one. */

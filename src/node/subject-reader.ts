@@ -4,7 +4,7 @@ import type { NodeId } from '../ledger/identity.js';
 import type { SubjectLog } from '../ledger/subject-log.js';
 import { present } from '../runtime/invariant.js';
 import type { Kind } from './catalog.js';
-import { Refusal } from './errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { Stored } from './kinds.js';
 import type { Replica } from './replica.js';
 import { encodeVersion } from './version.js';

@@ -1,3 +1,4 @@
+import { auditFederations } from '../federation/audit.js';
 import { ledgerKeys } from '../ledger/keys.js';
 import { screenPack } from '../ledger/screening.js';
 import { StagedStore } from '../storage/staged-store.js';
@@ -9,6 +10,8 @@ export interface Verification {
   readonly blocks: number;
   readonly changes: number;
   readonly works: number;
+  /** Those whose certificates hold, back to their federation's founding. */
+  readonly decisions: number;
   /** One line for each thing that is damaged. */
   readonly problems: readonly string[];
 }
@@ -45,7 +48,8 @@ export async function verifyStore(store: Store, scratch: Store): Promise<Verific
   if (unattached > 0) problems.push(`${unattached} later packs follow blocks that are damaged`);
   // With part of the ledger gone, every index would differ, and bury the cause.
   if (problems.length === 0) await new IndexAudit(store, replica, problems).run();
-  return { blocks, changes, works: replica.library.catalogs.work.count, problems };
+  const decisions = await auditFederations(store, problems);
+  return { blocks, changes, works: replica.library.catalogs.work.count, decisions, problems };
 }
 
 /** The keys of the sealed packs and then of the tail, which is the order that they were applied in. */

@@ -2,7 +2,7 @@
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
 import { type ChangeRef, readChangeRef, writeChangeRef } from '../ledger/change.js';
 import { byHash, type Hash } from '../ledger/hash.js';
-import { Refusal } from './errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { StoredSubject } from './stored-subject.js';
 
 /** Enough of the subject to tell a version of another one from one that has yet to arrive. */

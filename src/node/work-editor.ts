@@ -12,7 +12,7 @@ import {
 } from '../content/drafting.js';
 import type { Work } from '../content/work.js';
 import type { WorkView } from '../content/work-view.js';
-import { WORK_CODE_POINTS_MAX, WOVEN_CODE_POINTS_MAX } from '../runtime/limits.js';
+import { WOVEN_CODE_POINTS_MAX } from '../runtime/limits.js';
 import {
   type ChangeWriter,
   checkText,
@@ -20,7 +20,7 @@ import {
   type RequestKey,
   sourceOf,
 } from './change-writer.js';
-import { Refusal } from './errors.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { Grabs } from './grabs.js';
 import type { StoredWork } from './stored-work.js';
 import { headsOf } from './version.js';
@@ -40,12 +40,14 @@ export class WorkEditor {
     private readonly reader: WorkReader,
     private readonly writer: ChangeWriter,
     private readonly grabs: Grabs,
+    /** The federation's limit for a work, in code points. */
+    private readonly lengthMax: () => number,
   ) {}
 
   /** Returns the work's id. */
   create(session: number, text: string, key?: RequestKey): number {
     checkText(text);
-    checkLength(codePointLength(text));
+    checkLength(codePointLength(text), this.lengthMax());
     return this.writer.create(requestOf(session, draftCreation(text), key));
   }
 
@@ -94,7 +96,7 @@ export class WorkEditor {
       throw new Refusal('invalid_argument', `conflict ${conflictId} is not open in that version`);
     }
     const { start, end } = conflict;
-    checkRoom(work, [{ start, deleted: end - start, inserted: text }]);
+    checkRoom(work, [{ start, deleted: end - start, inserted: text }], this.lengthMax());
     const request = requestOf(session, draftResolve(view, conflict, text), key);
     return this.writer.write(stored, view.heads, request);
   }
@@ -110,7 +112,9 @@ export class WorkEditor {
       );
     }
     const view = work.view();
-    const assertions = draftRestore(view, work.view(work.history.headsUpTo(revision)));
+    const earlier = work.view(work.history.headsUpTo(revision));
+    if (earlier.length() > view.length()) checkLength(earlier.length(), this.lengthMax());
+    const assertions = draftRestore(view, earlier);
     return this.writer.write(stored, view.heads, requestOf(session, assertions));
   }
 
@@ -139,7 +143,7 @@ export class WorkEditor {
       const counts = `it covers ${reach} code points, and the text has ${length}`;
       throw new Refusal('invalid_argument', `the delta runs past the end: ${counts}`);
     }
-    const room = (): void => checkRoom(stored.work, splices);
+    const room = (): void => checkRoom(stored.work, splices, this.lengthMax());
     return this.writer.write(
       stored,
       view.heads,
@@ -173,22 +177,22 @@ function checkedDelta(ops: readonly DeltaOp[]): Delta {
   return deltaOf(ops);
 }
 
-function checkRoom(work: Work, splices: readonly Splice[]): void {
+function checkRoom(work: Work, splices: readonly Splice[], lengthMax: number): void {
   let inserted = 0;
   let deleted = 0;
   for (const splice of splices) {
     inserted += codePointLength(splice.inserted);
     deleted += splice.deleted;
   }
-  if (inserted > deleted) checkLength(work.unmergedLength + inserted - deleted);
+  if (inserted > deleted) checkLength(work.unmergedLength + inserted - deleted, lengthMax);
   if (inserted > 0 && work.wovenLength + inserted > WOVEN_CODE_POINTS_MAX) {
     const limit = `the limit of ${WOVEN_CODE_POINTS_MAX} code points for all its revisions together`;
     throw new Refusal('invalid_argument', `the work would pass ${limit}; go on in a new work`);
   }
 }
 
-function checkLength(length: number): void {
-  if (length <= WORK_CODE_POINTS_MAX) return;
-  const limit = `the limit for a work is ${WORK_CODE_POINTS_MAX}`;
+function checkLength(length: number, lengthMax: number): void {
+  if (length <= lengthMax) return;
+  const limit = `the limit for a work is ${lengthMax}`;
   throw new Refusal('invalid_argument', `the text would have ${length} code points; ${limit}`);
 }

@@ -1,4 +1,3 @@
-import type { Acquaintances } from '../governance/named-membership.js';
 import type { NodeId } from '../ledger/identity.js';
 import { KNOWN_NODES_MAX } from '../runtime/limits.js';
 import type { Settings } from '../storage/settings.js';
@@ -14,7 +13,7 @@ export interface NamedPeer {
 }
 
 /** The peers that the operator has ever named, and the addresses that members gave of themselves. */
-export class AddressBook implements Acquaintances {
+export class AddressBook {
   private named: readonly NamedPeer[];
   private readonly learnt = new Map<NodeId, readonly string[]>();
 
@@ -23,14 +22,6 @@ export class AddressBook implements Acquaintances {
     for (const node of (settings.get(KNOWN) ?? []) as NodeId[]) {
       this.learnt.set(node, settings.get(ADDRESSES + node) as string[]);
     }
-  }
-
-  get namesAnyone(): boolean {
-    return this.named.length > 0;
-  }
-
-  get knownCount(): number {
-    return this.learnt.size;
   }
 
   names(node: NodeId): boolean {
@@ -48,6 +39,28 @@ export class AddressBook implements Acquaintances {
   /** Forgets an address that turned out to be this node's own. */
   disown(address: string): void {
     this.save(this.named.filter((peer) => peer.address !== address));
+  }
+
+  forgetNamed(): void {
+    this.save([]);
+  }
+
+  /** A node has changed its key: its pins, its addresses and its naming pass to the new one. */
+  succeed(old: NodeId, successor: NodeId): void {
+    for (const peer of this.named.filter(({ node }) => node === old)) {
+      this.save(this.named.filter((other) => other !== peer));
+      this.name({ ...peer, node: successor });
+    }
+    const addresses = this.learnt.get(old);
+    if (addresses === undefined) return;
+    this.forget(old);
+    if (!this.learnt.has(successor)) this.learn(successor, addresses);
+  }
+
+  /** A former member's addresses are kept, in case it is let back in, until the room is needed. */
+  makeRoom(isNeeded: (node: NodeId) => boolean): void {
+    if (this.learnt.size < KNOWN_NODES_MAX) return;
+    for (const node of this.learnt.keys()) if (!isNeeded(node)) this.forget(node);
   }
 
   /** Whether this was news. */
@@ -68,7 +81,11 @@ export class AddressBook implements Acquaintances {
 
   /** Every node that is named or heard of, the named ones first. */
   nodes(): NodeId[] {
-    return [...new Set([...this.named.flatMap((peer) => peer.node ?? []), ...this.learnt.keys()])];
+    return [...new Set([...this.namedNodes(), ...this.learnt.keys()])];
+  }
+
+  namedNodes(): NodeId[] {
+    return [...new Set(this.named.flatMap((peer) => peer.node ?? []))];
   }
 
   namedAddressesOf(node: NodeId): string[] {
@@ -77,6 +94,12 @@ export class AddressBook implements Acquaintances {
 
   addressesOf(node: NodeId): string[] {
     return [...new Set([...this.namedAddressesOf(node), ...(this.learnt.get(node) ?? [])])];
+  }
+
+  private forget(node: NodeId): void {
+    this.learnt.delete(node);
+    this.settings.delete(ADDRESSES + node);
+    this.settings.set(KNOWN, [...this.learnt.keys()]);
   }
 
   private save(named: readonly NamedPeer[]): void {

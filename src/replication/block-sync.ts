@@ -1,3 +1,4 @@
+import type { Membership } from '../governance/membership.js';
 import type { BlockRef } from '../ledger/block.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
@@ -7,10 +8,18 @@ import { type Clock, Coalescer } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Drops } from './drops.js';
-import { encodeMessage, type Message, REFS_PER_MESSAGE_MAX } from './messages.js';
+import {
+  encodeMessage,
+  type Message,
+  type Page,
+  type Pull,
+  REFS_PER_MESSAGE_MAX,
+} from './messages.js';
 import { PageServer } from './page-server.js';
 import type { Peer } from './peer.js';
-import { Puller } from './puller.js';
+import { type PageOutcome, Puller } from './puller.js';
+import { Quotas } from './quotas.js';
+import { isVouched } from './vouching.js';
 
 /** Long enough for a block's own node to reach a peer first, so that the peer need not pull it. */
 const ANNOUNCE_DELAY_MS = 50;
@@ -22,6 +31,9 @@ export interface BlockSyncOptions {
   readonly commit: GroupCommit;
   readonly drops: Drops;
   readonly clock: Clock;
+  readonly membership: () => Membership;
+  /** Told whenever the ledger has grown. */
+  readonly grown: () => void;
   /** Appends and applies screened blocks. */
   readonly accept: (pack: Pack) => void;
   /** Whether one node says that it has a link to another. */
@@ -33,7 +45,7 @@ interface Session {
   readonly announce: () => void;
   readonly serve: () => void;
   /** The latest pull. It waits here while the link is congested. */
-  pull: { readonly round: number; readonly refs: readonly BlockRef[] } | undefined;
+  pull: Pull | undefined;
 }
 
 /**
@@ -42,12 +54,14 @@ interface Session {
  */
 export class BlockSync {
   private readonly sessions = new Map<Peer, Session>();
+  private readonly quotas: Quotas;
   private readonly puller: Puller;
   private readonly uninformed = new Set<Peer>();
   private readonly announcer: Coalescer;
 
   constructor(private readonly options: BlockSyncOptions) {
-    this.puller = new Puller(options.ledger, options.commit, options.clock);
+    this.quotas = new Quotas(options.membership, options.clock);
+    this.puller = new Puller(options.ledger, options.commit, options.clock, this.quotas);
     this.announcer = new Coalescer(options.clock, ANNOUNCE_DELAY_MS, () => {
       for (const peer of this.uninformed) peer.whenClear(this.sessionOf(peer).announce);
       this.uninformed.clear();
@@ -55,14 +69,11 @@ export class BlockSync {
   }
 
   add(peer: Peer): void {
-    const { ledger } = this.options;
+    const { ledger, membership } = this.options;
     const session: Session = {
       server: new PageServer(ledger),
       announce: () => peer.send({ type: 'heads', refs: ledger.heads() }),
-      serve: () => {
-        const { round, refs } = present(session.pull);
-        peer.send(session.server.answer(round, refs));
-      },
+      serve: () => peer.send(session.server.answer(present(session.pull), membership().slot)),
       pull: undefined,
     };
     this.sessions.set(peer, session);
@@ -74,6 +85,14 @@ export class BlockSync {
     this.sessions.delete(peer);
     this.uninformed.delete(peer);
     this.puller.remove(peer);
+  }
+
+  /** Quotas may have changed, and a peer that refused our last page may take it now. */
+  membershipChanged(): void {
+    this.quotas.review();
+    for (const peer of this.sessions.keys()) this.uninformed.add(peer);
+    if (this.uninformed.size > 0) this.announcer.request();
+    this.puller.pullNext();
   }
 
   stop(): void {
@@ -101,7 +120,7 @@ export class BlockSync {
         this.puller.answerProbe(peer, message.refs);
         return;
       case 'page':
-        this.puller.receivePage(peer, message.more, () => this.takePage(peer, message.pack));
+        this.puller.receivePage(peer, message.more, () => this.takePage(peer, message));
     }
   }
 
@@ -112,29 +131,44 @@ export class BlockSync {
   }
 
   private receivePush(source: Peer, bytes: Uint8Array): void {
-    const { ledger, commit, accept, isLinked } = this.options;
-    const verdict = commit.isBacklogged ? undefined : screenPack(bytes, ledger);
+    const { ledger, commit, membership, isLinked } = this.options;
+    const mustWait = commit.isBacklogged || this.quotas.delayMs(source.id) > 0;
+    const verdict = mustWait ? undefined : screenPack(bytes, ledger);
     if (verdict === undefined || verdict.kind === 'unattached') {
       this.puller.noteAhead(source);
-    } else if (verdict.kind === 'new') {
-      accept(verdict.pack);
+    } else if (verdict.kind !== 'new') {
+      this.countIfBad(source, verdict);
+    } else if (!isVouched(verdict.pack.blocks, membership())) {
+      this.puller.noteAhead(source);
+    } else {
+      this.accept(source, verdict.pack);
       const signers = [...new Set(verdict.pack.blocks.map((block) => block.node))];
       const hearsItself = ({ id }: Peer): boolean =>
         signers.every((signer) => signer === id || isLinked(id, signer));
       this.spread(verdict.pack, source, (peer) => !hearsItself(peer));
-    } else {
-      this.countIfBad(source, verdict);
     }
   }
 
-  private takePage(source: Peer, bytes: Uint8Array): 'new' | 'known' | 'bad' {
-    if (bytes.length === 0) return 'known';
-    const verdict = screenPack(bytes, this.options.ledger);
+  /**
+   * The member's block that vouches for an outsider's may lie many pages on. So a server that knows
+   * of every removal is taken at its word, which gives a liar nothing: it could sign such a block.
+   */
+  private takePage(source: Peer, { pack, slot }: Page): PageOutcome {
+    if (pack.length === 0) return 'known';
+    const verdict = screenPack(pack, this.options.ledger);
     if (verdict.kind !== 'new') return this.countIfBad(source, verdict);
-    this.options.accept(verdict.pack);
+    const membership = this.options.membership();
+    const isInformed = slot >= membership.lastRemoval;
+    if (!isInformed && !isVouched(verdict.pack.blocks, membership)) return 'unvouched';
+    this.accept(source, verdict.pack);
     // A catch-up is not pushed on: the other peers probably have it already.
     this.spread(verdict.pack, source, () => false);
     return 'new';
+  }
+
+  private accept(source: Peer, pack: Pack): void {
+    this.quotas.charge(source.id, pack.blocks);
+    this.options.accept(pack);
   }
 
   private countIfBad(source: Peer, verdict: Exclude<Verdict, { kind: 'new' }>): 'known' | 'bad' {
@@ -144,6 +178,7 @@ export class BlockSync {
   }
 
   private spread(pack: Pack, source: Peer | undefined, shouldPush: (peer: Peer) => boolean): void {
+    this.options.grown();
     let push: Uint8Array | undefined;
     for (const peer of this.sessions.keys()) {
       if (peer === source) continue;

@@ -1,5 +1,6 @@
 // A bulletin is what a node says of itself for the moment. It is signed and flooded, and is no
 // part of the ledger.
+import { asLine } from '../governance/fields.js';
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
 import { Domain, type Hash, HASH_BYTES, hashOf } from '../ledger/hash.js';
 import {
@@ -14,6 +15,7 @@ import {
   ADDRESSES_PER_NODE_MAX,
   GRABS_PER_NODE_MAX,
   KNOWN_NODES_MAX,
+  LABEL_LENGTH_MAX,
 } from '../runtime/limits.js';
 
 export const SESSION_BOUND = 2 ** 32;
@@ -21,7 +23,15 @@ export const SESSION_BOUND = 2 ** 32;
 export const RELEASED = 0;
 const SERIAL_MAX = Number.MAX_SAFE_INTEGER - 2 ** 32;
 
-export interface PresenceNews {
+/** What a node's status shows to others. Nothing is decided by it. */
+export interface Profile {
+  readonly name: string;
+  /** The last decision that it has applied. */
+  readonly slot: number;
+  readonly blocks: number;
+}
+
+export interface PresenceNews extends Profile {
   readonly kind: 'presence';
   readonly addresses: readonly string[];
   readonly links: readonly NodeId[];
@@ -51,6 +61,7 @@ export function signBulletin(identity: Identity, serial: number, news: News): Ui
     const addresses = news.addresses.slice(0, ADDRESSES_PER_NODE_MAX);
     out.list(addresses, (address) => out.text(address));
     out.list(news.links.slice(0, KNOWN_NODES_MAX), (node) => out.hex(node));
+    out.text(news.name).uint(news.slot).uint(news.blocks);
   } else {
     out.flag(news.isComplete);
     out.list(news.grabs, ([subject, session]) => out.hex(subject).uint(session));
@@ -85,7 +96,8 @@ function readPresence(input: ByteReader): PresenceNews {
     throw new DecodeError('an address holds a control character');
   }
   const links = input.list(() => input.hex(NODE_ID_BYTES), KNOWN_NODES_MAX);
-  return { kind: 'presence', addresses, links };
+  const name = asLine(input.text(4 * LABEL_LENGTH_MAX), LABEL_LENGTH_MAX);
+  return { kind: 'presence', addresses, links, name, slot: input.uint(), blocks: input.uint() };
 }
 
 function readGrabs(input: ByteReader): GrabNews {

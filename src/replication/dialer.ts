@@ -8,28 +8,34 @@ import type { AddressBook } from './address-book.js';
 import type { Links } from './links.js';
 import { Redial } from './redial.js';
 
-/** Beyond the peers that it names, a node dials this many; the rest it reaches through them. */
+/** Beyond the voters and the peers that it names, a node dials this many; the rest it reaches through them. */
 const LEARNT_NODES_DIALLED_MAX = 64;
 /** Nodes started together miss each other at first, which is not worth a warning. */
 const FAILURES_BEFORE_WARNING = 6;
+/** A node that changes its key answers under the wrong one for a moment. */
+const MISMATCHES_BEFORE_WARNING = 5;
 
 export interface DialerOptions {
   readonly network: Network;
   readonly book: AddressBook;
-  readonly membership: Membership;
+  readonly membership: () => Membership;
+  readonly wantsLinkTo: (node: NodeId) => boolean;
+  /** Told when a named address has answered, or has turned out to be this node's own. */
+  readonly answered: () => void;
   readonly links: Links;
   readonly clock: Clock;
   readonly random: Random;
   readonly log: Log;
 }
 
-/** Keeps a link to each node in the address book that this node admits. It dials nothing else. */
+/** Keeps a link to each node in the address book that is wanted. It dials nothing else. */
 export class Dialer {
   private readonly byAddress = new Map<string, Redial>();
   private readonly byNode = new Map<NodeId, Redial>();
   /** For each named address, how its latest dials have failed. */
   private readonly failures = new Map<string, { reason: string; count: number }>();
   private failureTotal = 0;
+  private isStarted = false;
   private isStopped = false;
 
   constructor(private readonly options: DialerOptions) {}
@@ -45,7 +51,19 @@ export class Dialer {
       this.byAddress.set(address, new Redial(clock, random, isSettled, () => this.meet(address)));
     }
     this.hurryUnpinned();
-    for (const node of book.nodes()) this.hurry(node);
+    this.isStarted = true;
+    this.review();
+  }
+
+  /** Starts dialling the nodes that are now wanted, and stops dialling the others. */
+  review(): void {
+    const { book, wantsLinkTo } = this.options;
+    for (const [node, redial] of this.byNode) {
+      if (wantsLinkTo(node)) continue;
+      redial.stop();
+      this.byNode.delete(node);
+    }
+    for (const node of book.nodes()) if (!this.byNode.has(node)) this.hurry(node);
   }
 
   /** A stranger who has just dialled us may be one of those that we know only by address. */
@@ -67,9 +85,10 @@ export class Dialer {
   }
 
   private redialOf(node: NodeId): Redial | undefined {
-    const { book, membership, links, clock, random } = this.options;
-    if (this.isStopped || !membership.admits(node)) return undefined;
-    const hasRoom = book.names(node) || this.byNode.size < LEARNT_NODES_DIALLED_MAX;
+    const { book, membership, wantsLinkTo, links, clock, random } = this.options;
+    if (!this.isStarted || this.isStopped || !wantsLinkTo(node)) return undefined;
+    const isEssential = book.names(node) || membership().isVoter(node);
+    const hasRoom = isEssential || this.byNode.size < LEARNT_NODES_DIALLED_MAX;
     if (!this.byNode.has(node) && hasRoom && book.addressesOf(node).length > 0) {
       const isLinked = (): boolean => links.has(node);
       this.byNode.set(node, new Redial(clock, random, isLinked, () => this.reach(node)));
@@ -83,6 +102,7 @@ export class Dialer {
     if (link === undefined) return;
     if (!this.isStopped) this.options.book.name({ address, node: link.peer });
     this.options.links.adopt(link);
+    this.options.answered();
   }
 
   private async reach(node: NodeId): Promise<void> {
@@ -122,7 +142,8 @@ export class Dialer {
     if (reason === 'self' && expected === undefined) {
       // So that every node can be started with the same list of peers.
       book.disown(address);
-    } else if (reason !== 'unreachable' && count === 1) {
+      this.options.answered();
+    } else if (reason !== 'unreachable' && count === MISMATCHES_BEFORE_WARNING) {
       const advice = `to accept another, start with --peer ${address}/p2p/<its peer id>`;
       log.warn({ pinned: expected }, `the node at ${address} is not the one pinned; ${advice}`);
     } else if (reason === 'unreachable' && count === FAILURES_BEFORE_WARNING) {

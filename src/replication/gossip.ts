@@ -1,3 +1,4 @@
+import type { Membership } from '../governance/membership.js';
 import type { Hash } from '../ledger/hash.js';
 import type { Identity, NodeId } from '../ledger/identity.js';
 import { type Clock, Coalescer } from '../runtime/clock.js';
@@ -7,24 +8,30 @@ import {
   isAuthentic,
   type News,
   type PresenceNews,
+  type Profile,
   readBulletin,
   signBulletin,
 } from './bulletin.js';
 import type { Drops } from './drops.js';
 import { LEASE_MS, type Leases } from './leases.js';
-import type { Links } from './links.js';
+import type { MemberLinks } from './member-links.js';
 import { encodeMessage } from './messages.js';
 import type { Peer } from './peer.js';
 import type { Topology } from './topology.js';
 
 const PRESENCE_DELAY_MS = 10;
+/** Progress is told less often in a large federation, so each node hears a bounded rate of it. */
+const PROGRESS_DELAY_MS = 1000;
+const PROGRESS_DELAY_MS_PER_MEMBER = 100;
 const RENEWAL_INTERVAL_MS = LEASE_MS / 3;
 /** Two processes under one key outbid each other's serials for ever, so this is slow. */
 const OUTBID_DELAY_MS = 1000;
 
 export interface GossipOptions {
   readonly identity: Identity;
-  readonly links: Links;
+  readonly links: MemberLinks;
+  readonly membership: () => Membership;
+  readonly profile: () => Profile;
   readonly topology: Topology;
   readonly leases: Leases;
   readonly drops: Drops;
@@ -41,12 +48,14 @@ export class Gossip {
   private readonly presence: Coalescer;
   private readonly outbid: Coalescer;
   private readonly renewal: Coalescer;
+  private readonly progress: Coalescer;
 
   constructor(private readonly options: GossipOptions) {
     const { clock } = options;
     this.presence = new Coalescer(clock, PRESENCE_DELAY_MS, () => this.publishPresence());
     this.outbid = new Coalescer(clock, OUTBID_DELAY_MS, () => this.publishPresence());
     this.renewal = new Coalescer(clock, RENEWAL_INTERVAL_MS, () => this.renewGrabs());
+    this.progress = new Coalescer(clock, PROGRESS_DELAY_MS, () => this.publishPresence());
   }
 
   add(peer: Peer): void {
@@ -60,6 +69,21 @@ export class Gossip {
     this.survey();
   }
 
+  /** A new member's bulletin can arrive before the decision that admits it. */
+  membershipChanged(): void {
+    const { topology, learnt } = this.options;
+    for (const { node, news } of topology.bulletins()) learnt(node, news.addresses);
+    this.survey();
+    this.noteProgress();
+  }
+
+  noteProgress(): void {
+    const { links, membership } = this.options;
+    if (links.peers.size === 0) return;
+    const delayMs = membership().size * PROGRESS_DELAY_MS_PER_MEMBER;
+    this.progress.request(Math.max(PROGRESS_DELAY_MS, delayMs));
+  }
+
   publishGrab(subject: Hash, session: number): void {
     this.publish({ kind: 'grabs', isComplete: false, grabs: [[subject, session]] });
     this.renewal.request();
@@ -69,6 +93,7 @@ export class Gossip {
     const bulletin = readBulletin(bytes);
     const { node, serial, news } = bulletin;
     if (serial <= this.latestSerial(bulletin)) return;
+    if (this.options.membership().former(node) !== undefined) return;
     if (!isAuthentic(bulletin)) {
       this.options.drops.count(source.id, 'forged', 'a bulletin is not what its node signed');
     } else if (node === this.options.identity.id) {
@@ -82,7 +107,7 @@ export class Gossip {
   }
 
   stop(): void {
-    for (const timer of [this.presence, this.outbid, this.renewal]) timer.cancel();
+    for (const timer of [this.presence, this.outbid, this.renewal, this.progress]) timer.cancel();
   }
 
   private latestSerial({ node, news }: Bulletin): number {
@@ -130,8 +155,9 @@ export class Gossip {
   }
 
   private publishPresence(): void {
-    const { addresses, links } = this.options;
-    this.publish({ kind: 'presence', addresses: addresses(), links: links.nodes() });
+    const { addresses, links, profile } = this.options;
+    this.progress.cancel();
+    this.publish({ kind: 'presence', addresses: addresses(), links: links.nodes(), ...profile() });
   }
 
   /** It follows the last release too, which mends any that a node missed. */

@@ -1,11 +1,10 @@
-import { LRUCache } from 'lru-cache';
 import type { Link, LinkFault } from '../../transport/network.js';
-import type { Membership } from '../governance/membership.js';
 import { DecodeError } from '../ledger/bytes.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Clock, Timer } from '../runtime/clock.js';
-import { KNOWN_NODES_MAX } from '../runtime/limits.js';
+import { STRANGERS_MAX } from '../runtime/limits.js';
 import { type Log, messageOf } from '../runtime/log.js';
+import type { Notices } from '../runtime/notices.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Drops } from './drops.js';
 import { decodeMessage, encodeMessage, type Message, PROTOCOL_VERSION } from './messages.js';
@@ -14,34 +13,32 @@ import { Peer } from './peer.js';
 const HELLO_TIMEOUT_MS = 30_000;
 /** Two nodes that dial each other at once have two links for a moment. */
 const LINKS_PER_NODE_MAX = 3;
-/** Nodes that name each other by address can refuse once, before each has learnt the other's id. */
-const REFUSALS_BEFORE_WARNING = 2;
 
 export interface LinkEvents {
-  /** Both sides have admitted each other. */
+  /** Both sides have said hello. The peer may be anyone. */
   opened(peer: Peer): void;
   message(peer: Peer, message: Message): void;
   closed(peer: Peer): void;
   /** A link has gone, whether or not it was ever opened. */
   lost(node: NodeId): void;
-  refusedStranger(): void;
+  strangerArrived(): void;
 }
 
 interface LinksOptions {
   readonly self: NodeId;
-  readonly membership: Membership;
+  readonly wantsLinkTo: (node: NodeId) => boolean;
   readonly commit: GroupCommit;
   readonly drops: Drops;
+  readonly notices: Notices;
   readonly clock: Clock;
   readonly log: Log;
 }
 
-/** Admits or refuses each new link, keeps one to each node, and stands between peers and the node. */
+/** Greets each new link, keeps one to each node, and stands between peers and the node. */
 export class Links {
   /** Those that have yet to say hello, with their deadlines. */
   private readonly greeting = new Map<Peer, Timer>();
   private readonly open = new Set<Peer>();
-  private readonly refusals = new LRUCache<string, number>({ max: KNOWN_NODES_MAX });
   private isStopped = false;
 
   constructor(
@@ -49,20 +46,12 @@ export class Links {
     private readonly events: LinkEvents,
   ) {}
 
-  get peers(): ReadonlySet<Peer> {
-    return this.open;
-  }
-
-  nodes(): NodeId[] {
-    return [...new Set(Array.from(this.open, (peer) => peer.id))];
-  }
-
   has(node: NodeId): boolean {
     return this.linksTo(node).length > 0;
   }
 
   adopt(link: Link): void {
-    const { membership, commit, clock } = this.options;
+    const { wantsLinkTo, commit, clock } = this.options;
     const peer: Peer = new Peer(link, commit, (step) => this.guarded(peer, step));
     link.listen({
       message: (bytes) => this.guarded(peer, () => this.receive(peer, bytes)),
@@ -71,18 +60,16 @@ export class Links {
     });
     if (this.isStopped) {
       link.close();
-    } else if (membership.admits(peer.id)) {
-      this.keepNewest(peer.id, LINKS_PER_NODE_MAX - 1);
-      const deadline = clock.after(HELLO_TIMEOUT_MS, () => this.drop(peer));
-      this.greeting.set(peer, deadline);
-      link.send(encodeMessage({ type: 'hello', version: PROTOCOL_VERSION }));
-    } else {
-      const reason = 'it is closed, and was not started with a --peer that names this node';
-      link.send(encodeMessage({ type: 'refusal', reason }));
-      link.close();
-      this.noteRefusal(peer.id, 'refused a node that no --peer names');
-      this.events.refusedStranger();
+      return;
     }
+    peer.setTrusted(false);
+    this.keepNewest(peer.id, LINKS_PER_NODE_MAX - 1);
+    const deadline = clock.after(HELLO_TIMEOUT_MS, () => this.drop(peer));
+    this.greeting.set(peer, deadline);
+    link.send(encodeMessage({ type: 'hello', version: PROTOCOL_VERSION }));
+    if (wantsLinkTo(peer.id)) return;
+    this.limitStrangers();
+    this.events.strangerArrived();
   }
 
   stop(): void {
@@ -98,7 +85,7 @@ export class Links {
 
   private greet(peer: Peer, message: Message): void {
     if (message.type !== 'hello' || message.version !== PROTOCOL_VERSION) {
-      this.noteRefusal(peer.id, whyNotLinked(message));
+      this.options.notices.warn({ peer: peer.id }, whyNotLinked(message));
       this.drop(peer);
       return;
     }
@@ -116,11 +103,18 @@ export class Links {
     for (const peer of this.linksTo(node).slice(0, -count)) this.drop(peer);
   }
 
+  /** The oldest goes, so that idle strangers cannot keep a newcomer out. */
+  private limitStrangers(): void {
+    const all = [...this.open, ...this.greeting.keys()];
+    const strangers = all.filter((peer) => !this.options.wantsLinkTo(peer.id));
+    for (const peer of strangers.slice(0, -STRANGERS_MAX)) this.drop(peer);
+  }
+
   private linksTo(node: NodeId): Peer[] {
     return [...this.open, ...this.greeting.keys()].filter((peer) => peer.id === node);
   }
 
-  private drop(peer: Peer, fault?: LinkFault): void {
+  drop(peer: Peer, fault?: LinkFault): void {
     if (fault === 'oversized') this.options.drops.count(peer.id, fault, 'it is over the limit');
     if (fault === 'truncated') this.options.drops.count(peer.id, 'malformed', 'it is cut short');
     peer.close();
@@ -142,17 +136,9 @@ export class Links {
       this.drop(peer);
     }
   }
-
-  private noteRefusal(node: NodeId, message: string): void {
-    const count = (this.refusals.get(node + message) ?? 0) + 1;
-    this.refusals.set(node + message, count);
-    const level = count === REFUSALS_BEFORE_WARNING ? 'warn' : 'debug';
-    this.options.log[level]({ peer: node }, message);
-  }
 }
 
 function whyNotLinked(first: Message): string {
-  if (first.type === 'refusal') return `a peer refused this node: ${JSON.stringify(first.reason)}`;
   if (first.type !== 'hello') return 'a peer did not say hello';
   return `a peer speaks protocol ${first.version}, and this node ${PROTOCOL_VERSION}`;
 }

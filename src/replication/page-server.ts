@@ -2,7 +2,7 @@ import type { BlockRef } from '../ledger/block.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { VersionVector } from '../reconciliation/version-vector.js';
-import { type Message, Round } from './messages.js';
+import { type Message, type Pull, Round } from './messages.js';
 
 const NO_PACK = new Uint8Array(0);
 
@@ -12,12 +12,13 @@ const NO_PACK = new Uint8Array(0);
  * that the chain forked; two probes tell which, and where, before anything is sent twice.
  */
 export class PageServer {
-  /** Our blocks that the peer is known to hold. It only grows, so a catch-up always ends. */
+  /** Our blocks that the peer is known to hold. Each page adds to it, so a catch-up ends. */
   private held = VersionVector.EMPTY;
 
   constructor(private readonly ledger: Ledger) {}
 
-  answer(round: number, refs: readonly BlockRef[]): Message {
+  answer({ round, refs, afresh }: Pull, slot: number): Message {
+    if (afresh) this.held = VersionVector.EMPTY;
     const doubtful = new Set<NodeId>();
     for (const ref of refs) {
       const placement = this.ledger.find(ref);
@@ -29,9 +30,10 @@ export class PageServer {
     if (probes.length > 0) return { type: 'probe', refs: probes };
 
     const page = this.ledger.pageBeyond(this.held);
-    if (page === undefined) return { type: 'page', more: false, pack: NO_PACK };
+    if (page === undefined) return { type: 'page', more: false, slot, pack: NO_PACK };
     this.held = page.held;
-    return { type: 'page', more: this.ledger.firstBeyond(this.held).length > 0, pack: page.bytes };
+    const more = this.ledger.firstBeyond(this.held).length > 0;
+    return { type: 'page', more, slot, pack: page.bytes };
   }
 
   /**

@@ -1,6 +1,6 @@
 import type { Link } from '../../transport/network.js';
 import type { NodeId } from '../ledger/identity.js';
-import { LINK_LIMITS } from '../runtime/limits.js';
+import { LINK_LIMITS, LOBBY_MESSAGE_BYTES_MAX } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import { encodeMessage, type Message } from './messages.js';
 
@@ -52,8 +52,17 @@ export class Peer {
     }
   }
 
-  close(): void {
+  /** Lets the peer send messages as large as packs, or holds it to small ones again. */
+  setTrusted(isTrusted: boolean): void {
+    this.link.restrict(isTrusted ? undefined : LOBBY_MESSAGE_BYTES_MAX);
+  }
+
+  cancelWaiting(): void {
     this.waiting.clear();
+  }
+
+  close(): void {
+    this.cancelWaiting();
     this.link.close();
   }
 }

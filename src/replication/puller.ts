@@ -5,10 +5,14 @@ import type { Clock, Timer } from '../runtime/clock.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import { Round } from './messages.js';
 import type { Peer } from './peer.js';
+import type { Quotas } from './quotas.js';
 
 /** How long, at least, one peer's answer is awaited before another is asked as well. */
 const PATIENCE_MS = 1000;
 const PATIENCE_MS_MAX = 60_000;
+
+/** `unvouched`: it holds blocks of a node that is out, and its server did not know that yet. */
+export type PageOutcome = 'new' | 'known' | 'bad' | 'unvouched';
 
 interface Source {
   readonly peer: Peer;
@@ -16,6 +20,7 @@ interface Source {
   isAhead: boolean;
   /** Whether its last page was of use, so that it needs no probing for the next. */
   isInStep: boolean;
+  wasRefused: boolean;
   /** The pull that it has yet to answer. */
   asked: Pull | undefined;
   /** How long it has kept us waiting in this catch-up. */
@@ -39,11 +44,14 @@ interface Pull {
 export class Puller {
   private readonly sources = new Map<Peer, Source>();
   private awaited: Pull | undefined;
+  /** Runs when a peer that is ahead will have its quota back. */
+  private resumption: Timer | undefined;
 
   constructor(
     private readonly ledger: Ledger,
     private readonly commit: GroupCommit,
     private readonly clock: Clock,
+    private readonly quotas: Quotas,
   ) {}
 
   add(peer: Peer): void {
@@ -51,6 +59,7 @@ export class Puller {
       peer,
       isAhead: false,
       isInStep: false,
+      wasRefused: false,
       asked: undefined,
       waitedMs: 0,
       pageMs: 0,
@@ -76,11 +85,12 @@ export class Puller {
     if (asked === undefined || asked.round === Round.Final) throw new DecodeError('a stray probe');
     asked.round++;
     const held = probes.filter((ref) => this.ledger.find(ref) !== undefined);
-    peer.send({ type: 'pull', round: asked.round, refs: [...held, ...this.tips()] });
+    const refs = [...held, ...this.tips()];
+    peer.send({ type: 'pull', round: asked.round, afresh: false, refs });
   }
 
   /** Ends a pull. `take` applies the page, and says what came of it. */
-  receivePage(peer: Peer, more: boolean, take: () => 'new' | 'known' | 'bad'): void {
+  receivePage(peer: Peer, more: boolean, take: () => PageOutcome): void {
     const source = this.sources.get(peer);
     if (source?.asked === undefined) throw new DecodeError('a stray page');
     const tookMs = Math.max(1, this.clock.elapsed() - source.asked.sentAt);
@@ -91,16 +101,29 @@ export class Puller {
     const outcome = take();
     if (outcome === 'new') source.pageMs = tookMs;
     // Whatever the peer announced before it sent this page, `more` has accounted for.
-    source.isAhead = more && outcome !== 'bad';
+    // One whose page is refused announces its heads again when it learns why.
+    source.wasRefused = outcome === 'unvouched';
+    source.isAhead = more && outcome !== 'bad' && !source.wasRefused;
     source.isInStep = source.isAhead && outcome === 'new';
     this.pullNext();
   }
 
-  private pullNext(): void {
+  pullNext(): void {
+    this.resumption?.cancel();
     if (this.awaited !== undefined) return;
-    const source = this.cheapestAhead();
-    if (source !== undefined) this.pull(source);
-    else for (const idle of this.sources.values()) idle.waitedMs = 0;
+    const ahead = [...this.sources.values()].filter((at) => at.isAhead && at.asked === undefined);
+    const delayOf = ({ peer }: Source): number => this.quotas.delayMs(peer.id);
+    const [cheapest] = ahead
+      .filter((at) => delayOf(at) === 0)
+      .sort((a, b) => a.waitedMs - b.waitedMs);
+    if (cheapest !== undefined) {
+      this.pull(cheapest);
+      return;
+    }
+    for (const idle of this.sources.values()) idle.waitedMs = 0;
+    if (ahead.length === 0) return;
+    const delayMs = Math.min(...ahead.map(delayOf), PATIENCE_MS_MAX);
+    this.resumption = this.clock.after(delayMs, () => this.pullNext());
   }
 
   private pull(source: Source): void {
@@ -108,7 +131,7 @@ export class Puller {
     const asked: Pull = { source, round, sentAt: this.clock.elapsed(), patience: undefined };
     source.asked = this.awaited = asked;
     // The pull leaves once the last page is flushed, which is what paces a catch-up to the disk.
-    source.peer.send({ type: 'pull', round, refs: this.tips() });
+    source.peer.send({ type: 'pull', round, afresh: source.wasRefused, refs: this.tips() });
     this.commit.afterFlush(() => {
       if (this.awaited !== asked) return;
       asked.sentAt = this.clock.elapsed();
@@ -125,15 +148,6 @@ export class Puller {
     const times = sources.map((source) => source.pageMs).filter((pageMs) => pageMs > 0);
     if (times.length === 0) return PATIENCE_MS;
     return Math.min(Math.max(PATIENCE_MS, 2 * Math.min(...times)), PATIENCE_MS_MAX);
-  }
-
-  private cheapestAhead(): Source | undefined {
-    let cheapest: Source | undefined;
-    for (const source of this.sources.values()) {
-      if (!source.isAhead || source.asked !== undefined) continue;
-      if (cheapest === undefined || source.waitedMs < cheapest.waitedMs) cheapest = source;
-    }
-    return cheapest;
   }
 
   private stopAwaiting(peer: Peer): void {

@@ -2,11 +2,12 @@ import type { Network } from '../../transport/network.js';
 import type { Membership } from '../governance/membership.js';
 import { DecodeError } from '../ledger/bytes.js';
 import type { Hash } from '../ledger/hash.js';
-import type { Identity } from '../ledger/identity.js';
+import type { Identity, NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Pack } from '../ledger/pack.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
+import type { Notices } from '../runtime/notices.js';
 import type { Random } from '../runtime/random.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { AddressBook } from './address-book.js';
@@ -16,20 +17,35 @@ import { Drops } from './drops.js';
 import { Gossip } from './gossip.js';
 import { Leases } from './leases.js';
 import { type LinkEvents, Links } from './links.js';
+import { type MemberLinkEvents, MemberLinks } from './member-links.js';
 import type { Message } from './messages.js';
 import type { Peer } from './peer.js';
 import { Topology } from './topology.js';
 
+/** What replication asks and tells the governance plane, which deals with strangers too. */
+export interface Governance {
+  readonly membership: Membership;
+  wantsLinkTo(node: NodeId): boolean;
+  linkOpened(peer: Peer): void;
+  linkClosed(peer: Peer): void;
+  receive(peer: Peer, type: 'lobby' | 'consensus', text: string): void;
+  /** Told when a named address has answered, or a link between members has opened. */
+  attend(): void;
+}
+
 export interface ReplicatorOptions {
   readonly identity: Identity;
+  /** The label that other members show for this node. */
+  readonly name: string;
   readonly ledger: Ledger;
   readonly commit: GroupCommit;
   readonly book: AddressBook;
-  readonly membership: Membership;
+  readonly governance: () => Governance;
   readonly network: Network;
   readonly clock: Clock;
   readonly random: Random;
   readonly log: Log;
+  readonly notices: Notices;
   /** Appends and applies screened blocks. */
   readonly accept: (pack: Pack) => void;
   /** The grabs that this node's sessions hold. */
@@ -41,30 +57,42 @@ export interface ReplicatorOptions {
 /** Wires together all that a node does with other nodes. */
 export class Replicator {
   readonly drops: Drops;
-  readonly links: Links;
+  readonly topology: Topology;
+  readonly members: MemberLinks;
   readonly dialer: Dialer;
   readonly blocks: BlockSync;
   readonly leases: Leases;
   readonly gossip: Gossip;
+  private readonly links: Links;
 
   constructor(private readonly options: ReplicatorOptions) {
-    const { identity, book, network, clock, log } = options;
-    const topology = new Topology(identity.id);
+    const { identity, name, ledger, book, governance, network, clock, log } = options;
+    const membership = (): Membership => governance().membership;
+    const wantsLinkTo = (node: NodeId): boolean => governance().wantsLinkTo(node);
+    const topology = (this.topology = new Topology(identity.id, (node) => membership().has(node)));
     const drops = (this.drops = new Drops(log));
-    const links = (this.links = new Links({ ...options, self: identity.id, drops }, this.events()));
-    const leases = (this.leases = new Leases(topology, clock, options.leaseChanged));
-    this.dialer = new Dialer({ ...options, links });
+    const shared = { ...options, self: identity.id, membership, wantsLinkTo, drops };
+
+    this.links = new Links(shared, this.linkEvents());
+    this.members = new MemberLinks(shared, this.memberEvents());
+    this.leases = new Leases(topology, clock, options.leaseChanged);
+    this.dialer = new Dialer({
+      ...shared,
+      links: this.links,
+      answered: () => governance().attend(),
+    });
     this.blocks = new BlockSync({
-      ...options,
-      drops,
+      ...shared,
       isLinked: (from, to) => topology.isLinked(from, to),
+      grown: () => this.gossip.noteProgress(),
     });
     this.gossip = new Gossip({
-      ...options,
-      ...{ links, topology, leases, drops },
+      ...{ ...shared, links: this.members, topology, leases: this.leases },
       addresses: () => network.addresses(),
+      profile: () => ({ name, slot: membership().slot, blocks: ledger.blockCount }),
       learnt: (node, addresses) => {
-        if (book.learn(node, addresses)) this.dialer.hurry(node);
+        const isOther = node !== identity.id && membership().has(node);
+        if (isOther && book.learn(node, addresses)) this.dialer.hurry(node);
       },
     });
   }
@@ -74,6 +102,20 @@ export class Replicator {
     this.dialer.start();
   }
 
+  /** Call it in the step that applies a decision, so that no more passes to or from one who is out. */
+  membershipChanged(): void {
+    const { book, governance } = this.options;
+    const { membership } = governance();
+    for (const { node, successor } of membership.charter?.former ?? []) {
+      if (successor !== null) book.succeed(node, successor);
+    }
+    book.makeRoom((node) => membership.has(node));
+    this.members.review();
+    this.blocks.membershipChanged();
+    this.gossip.membershipChanged();
+    this.dialer.review();
+  }
+
   async stop(): Promise<void> {
     // Closing links sets timers in the parts that follow it.
     for (const part of [this.dialer, this.links, this.blocks, this.gossip, this.leases])
@@ -81,31 +123,52 @@ export class Replicator {
     await this.options.network.stop();
   }
 
-  private events(): LinkEvents {
-    const { log } = this.options;
+  private linkEvents(): LinkEvents {
+    const { governance } = this.options;
     return {
       opened: (peer) => {
-        const isFirst = [...this.links.peers].every((at) => at === peer || at.id !== peer.id);
-        if (isFirst) log.info({ peer: peer.id }, 'peer connected');
-        this.blocks.add(peer);
-        this.gossip.add(peer);
+        governance().linkOpened(peer);
+        this.members.add(peer);
       },
       message: (peer, message) => this.receive(peer, message),
       closed: (peer) => {
-        if (!this.links.has(peer.id)) log.info({ peer: peer.id }, 'peer disconnected');
+        this.members.remove(peer);
+        governance().linkClosed(peer);
+      },
+      lost: (node) => this.dialer.linkLost(node),
+      strangerArrived: () => this.dialer.hurryUnpinned(),
+    };
+  }
+
+  private memberEvents(): MemberLinkEvents {
+    const { governance, log } = this.options;
+    const linksTo = (node: NodeId): number =>
+      [...this.members.peers].filter((peer) => peer.id === node).length;
+    return {
+      opened: (peer) => {
+        if (linksTo(peer.id) === 1) log.info({ peer: peer.id }, 'peer connected');
+        this.blocks.add(peer);
+        this.gossip.add(peer);
+        governance().attend();
+      },
+      closed: (peer) => {
+        if (linksTo(peer.id) === 0) log.info({ peer: peer.id }, 'peer disconnected');
         this.blocks.remove(peer);
         this.gossip.linksChanged();
       },
-      lost: (node) => this.dialer.linkLost(node),
-      refusedStranger: () => this.dialer.hurryUnpinned(),
+      hangUp: (peer) => this.links.drop(peer),
     };
   }
 
   private receive(peer: Peer, message: Message): void {
-    if (message.type === 'hello' || message.type === 'refusal') {
-      throw new DecodeError(`a stray ${message.type}`);
+    if (message.type === 'hello') throw new DecodeError('a stray hello');
+    if ('text' in message) {
+      this.options.governance().receive(peer, message.type, message.text);
+    } else if (message.type === 'trust') {
+      this.members.receiveTrust(peer, message.federation);
+    } else if (this.members.accepts(peer)) {
+      if (message.type === 'bulletin') this.gossip.receive(peer, message.bulletin);
+      else this.blocks.receive(peer, message);
     }
-    if (message.type === 'bulletin') this.gossip.receive(peer, message.bulletin);
-    else this.blocks.receive(peer, message);
   }
 }

@@ -12,7 +12,10 @@ export class Topology {
   private readonly presences = new Map<NodeId, Presence>();
   private reachable = new Set<NodeId>();
 
-  constructor(private readonly self: NodeId) {}
+  constructor(
+    private readonly self: NodeId,
+    private readonly isMember: (node: NodeId) => boolean,
+  ) {}
 
   presenceOf(node: NodeId): Bulletin<PresenceNews> | undefined {
     return this.presences.get(node)?.bulletin;
@@ -47,7 +50,7 @@ export class Topology {
     const after = new Set(neighbours);
     for (const node of after) {
       for (const next of this.presences.get(node)?.links ?? []) {
-        if (next !== this.self) after.add(next);
+        if (next !== this.self && this.isMember(next)) after.add(next);
       }
     }
     this.reachable = after;

@@ -23,8 +23,8 @@ export class Coalescer {
     private readonly task: () => void,
   ) {}
 
-  request(): void {
-    this.timer ??= this.clock.after(this.delayMs, () => {
+  request(delayMs = this.delayMs): void {
+    this.timer ??= this.clock.after(delayMs, () => {
       this.timer = undefined;
       this.task();
     });

@@ -37,6 +37,26 @@ export const LINK_LIMITS = {
   queuedBytesMax: 96 * MiB,
 } as const;
 
+/** A message on a link whose ends have not yet taken each other for members. */
+export const LOBBY_MESSAGE_BYTES_MAX = 4 * MiB;
+/** Links to nodes that are neither members nor named. */
+export const STRANGERS_MAX = 128;
+
+export const BLOB_BYTES_MAX = 64 * MiB;
+export const MEMBERS_MAX = 1024;
+/** An open federation takes no guest past this, which leaves room for those that it admits. */
+export const MEMBERS_WITH_GUESTS_MAX = 960;
+export const VOTERS_MAX = 64;
+export const FORMER_MEMBERS_MAX = 4096;
+export const OPEN_APPROVALS_PER_VOTER_MAX = 128;
+export const KEY_ROTATIONS_MAX = 100;
+export const TAKEDOWNS_MAX = 10_000;
+export const ACTS_PER_REQUEST_MAX = 8;
+export const REQUESTS_WAITING_MAX = 64;
+export const INVITES_MAX = 1024;
+export const LABEL_LENGTH_MAX = 64;
+export const REASON_LENGTH_MAX = 200;
+
 export const KNOWN_NODES_MAX = 1024;
 export const ADDRESSES_PER_NODE_MAX = 16;
 export const ADDRESS_LENGTH_MAX = 512;

@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { randomBytes, randomInt } from 'node:crypto';
 import type { Clock } from './clock.js';
 import type { Random } from './random.js';
 
@@ -16,4 +16,5 @@ export const systemClock: Clock = {
 
 export const systemRandom: Random = {
   below: (bound) => randomInt(bound),
+  bytes: (count) => randomBytes(count),
 };

@@ -21,6 +21,7 @@ export const FORMAT_VERSION = 1;
 
 const FORMAT_FILE = 'format.json';
 const KEY_FILE = 'node.key';
+const NEXT_KEY_FILE = 'next.key';
 const TOKEN_FILE = 'admin.token';
 const STORE_FOLDER = 'store';
 const UNFINISHED = '.new';
@@ -53,7 +54,7 @@ export async function openDataDirectory(
     store = await LevelStore.open(join(path, STORE_FOLDER), { create: isNew });
     const created = !checkFormat(path);
     if (created) initialize(path);
-    return { store, secretKey: readSecretKey(path), created };
+    return { store, secretKey: readSecretKey(join(path, KEY_FILE)), created };
   } catch (error) {
     await store?.close();
     if (error instanceof DataDirectoryError) throw error;
@@ -62,6 +63,41 @@ export async function openDataDirectory(
     }
     throw new DataDirectoryError(`cannot open ${path}: ${messageOf(error)}`);
   }
+}
+
+/** The key that is to replace the node's, if one has been made. */
+export function readNextKey(path: string): Uint8Array | undefined {
+  const file = join(path, NEXT_KEY_FILE);
+  return existsSync(file) ? readSecretKey(file) : undefined;
+}
+
+export function writeNextKey(path: string, secret: Uint8Array): void {
+  writeSecret(join(path, NEXT_KEY_FILE), secret);
+}
+
+/** The old key is gone after this. */
+export function adoptNextKey(path: string): void {
+  renameSync(join(path, NEXT_KEY_FILE), join(path, KEY_FILE));
+  flushFolder(path);
+}
+
+export function tokenFileIn(path: string): string {
+  return join(path, TOKEN_FILE);
+}
+
+export function readToken(file: string): string {
+  let token: string;
+  try {
+    token = readText(file);
+  } catch (error) {
+    throw new DataDirectoryError(`cannot read the operator's token: ${messageOf(error)}`);
+  }
+  if (token === '') throw new DataDirectoryError(`${file} is empty: expected the operator's token`);
+  return token;
+}
+
+export function writeSecret(file: string, secret: Uint8Array): void {
+  writeDurably(file, `${Buffer.from(secret).toString('hex')}\n`);
 }
 
 /** Whether the directory is initialized. Refuses a format that this program cannot read. */
@@ -124,7 +160,7 @@ function initialize(path: string): void {
   const secrets = { [KEY_FILE]: newSecretKey(), [TOKEN_FILE]: randomBytes(32) };
   for (const [name, secret] of Object.entries(secrets)) {
     const file = join(path, name);
-    if (!existsSync(file)) writeDurably(file, `${Buffer.from(secret).toString('hex')}\n`);
+    if (!existsSync(file)) writeSecret(file, secret);
   }
   writeDurably(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT_VERSION })}\n`);
   flushFolder(dirname(resolve(path)));
@@ -153,8 +189,7 @@ function flushFolder(path: string): void {
   }
 }
 
-function readSecretKey(path: string): Uint8Array {
-  const file = join(path, KEY_FILE);
+function readSecretKey(file: string): Uint8Array {
   const text = readText(file);
   if (!/^[0-9a-f]{64}$/i.test(text)) {
     throw new DataDirectoryError(`${file} is damaged: expected 64 hex digits`);

@@ -63,6 +63,15 @@ export class GroupCommit {
     }
   }
 
+  /** Runs such a step where there is no caller to throw to. {@link failure} reports it. */
+  unattended(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
   private scheduleFlush(): void {
     this.clock.soon(() => {
       this.flush().catch((error: unknown) => this.fail(error));

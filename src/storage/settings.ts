@@ -7,11 +7,12 @@ export const SETTINGS_PREFIX = 'local/';
 export class Settings {
   constructor(
     private readonly store: StagedStore,
-    private readonly commit: GroupCommit,
+    private readonly commit: Pick<GroupCommit, 'touch'>,
+    private readonly prefix = SETTINGS_PREFIX,
   ) {}
 
   get(name: string): unknown {
-    const bytes = this.store.get(SETTINGS_PREFIX + name);
+    const bytes = this.store.get(this.prefix + name);
     return bytes === undefined ? undefined : JSON.parse(new TextDecoder().decode(bytes));
   }
 
@@ -19,7 +20,12 @@ export class Settings {
     const json = JSON.stringify(value);
     if (json === JSON.stringify(this.get(name))) return;
     const bytes = new TextEncoder().encode(json);
-    this.store.put(SETTINGS_PREFIX + name, bytes);
+    this.store.put(this.prefix + name, bytes);
     this.commit.touch(bytes.length);
+  }
+
+  delete(name: string): void {
+    this.store.delete(this.prefix + name);
+    this.commit.touch(0);
   }
 }

@@ -49,9 +49,10 @@ describe('run', () => {
     const node_id = await host.init();
     const before = await (await host.start()).health();
     const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+    const hash = expect.stringMatching(/^[0-9a-f]{64}$/);
     expect(before).toEqual({
-      ...{ status: 'ok', version, node_id, federation_id: null, mode: 'closed', role: 'replica' },
-      ...{ members: 1, voters: 0, peers: 0, digest: expect.stringMatching(/^[0-9a-f]{64}$/) },
+      ...{ status: 'ok', version, node_id, federation_id: hash, mode: 'closed', role: 'voter' },
+      ...{ members: 1, voters: 1, peers: 0, digest: hash },
     });
     await (await host.connect()).create('');
     expect((await host.health()).digest).not.toBe(before.digest);
@@ -81,6 +82,9 @@ describe('run', () => {
     [['run', '127.0.0.1:99999'], /not an address to listen on/],
     [['run', '127.0.0.1:0', ''], /empty string/],
     [['run', '127.0.0.1:0', 'a', 'b'], /too many arguments/],
+    [['run', '--invite', 'xudanu1-AAAAAAAAAAAA'], /the invite is cut short or mistyped/],
+    [['federation', 'status', '--data-dir', 'nowhere'], /no node is running on nowhere/],
+    [['federation', 'invite', '--expires', 'soon'], /--expires.*such as 90s/],
     [['walk'], /unknown command 'walk'/],
     [['verify'], /missing required argument/],
   ])('answers %j with one line', expectFailure);
@@ -95,7 +99,7 @@ describe('a data directory', () => {
     }
     await expectFailure(['init', host.dataDir], /already initialized/);
     expect((await xudanu('verify', host.dataDir)).stdout).toBe(
-      'ok: blocks 0, changes 0, works 0\n',
+      'ok: blocks 0, changes 0, works 0, decisions 0\n',
     );
   });
 

@@ -16,16 +16,6 @@ const MEANS = {
   },
 };
 
-async function mesh(count) {
-  const hosts = await Host.many(count);
-  await Promise.all(
-    hosts.map((host) =>
-      host.start(...hosts.flatMap((at) => (at === host ? [] : ['--peer', at.address]))),
-    ),
-  );
-  return hosts;
-}
-
 /** Runs each node alone in turn, and then lets them all meet. */
 async function apart(hosts, act) {
   await sameDigest(hosts);
@@ -56,7 +46,7 @@ const wordingsOf = ({ alternatives }) => alternatives.map(({ text }) => text);
 
 describe('edits made apart', () => {
   it('merge or conflict as each case says, by whole texts and by keystrokes', async () => {
-    const hosts = await mesh(3);
+    const hosts = await Host.mesh(3);
     const nodeIds = await Promise.all(hosts.map(async (host) => (await host.health()).node_id));
     const creator = await hosts[0].connect();
     const works = [];
@@ -96,7 +86,7 @@ describe('a conflict', () => {
   const DAYS = ['Tuesday', 'Wednesday'];
 
   it('that two nodes resolve apart is open again only if they chose differently', async () => {
-    const hosts = await mesh(2);
+    const hosts = await Host.mesh(2);
     const creator = await hosts[0].connect();
     const works = [];
     for (const edit of Object.values(MEANS)) {
@@ -128,7 +118,7 @@ describe('a conflict', () => {
   });
 
   it('stays open through edits and a restart, and one resolve closes it everywhere', async () => {
-    const hosts = await mesh(2);
+    const hosts = await Host.mesh(2);
     const work_id = await (await hosts[0].connect()).create('On Monday, at six.');
     await apart(hosts, (client, side) => client.revise(work_id, `On ${DAYS[side]}, at six.`));
     const [{ conflict_id, alternatives }] = (await stateOn(hosts, work_id)).conflicts;
@@ -168,7 +158,7 @@ describe('a conflict', () => {
 
 describe('a structured document', () => {
   it('shows concurrent texts of a span as the same alternatives on every node', async () => {
-    const hosts = await mesh(2);
+    const hosts = await Host.mesh(2);
     const creator = await hosts[0].connect();
     const setText = (text) => [{ SetSpanText: { span_id: 2, text } }];
     const document_id = await creator.call('document_create', {

@@ -104,7 +104,7 @@ describe('three nodes in a line', () => {
 
 describe('two nodes', () => {
   it('that edit one work while apart both end with both edits', async () => {
-    const [a, b] = await Host.pair();
+    const [a, b] = await Host.mesh(2);
     const id = await (await a.connect()).create('We meet on Monday in room 4.');
     await sameDigest([a, b]);
 

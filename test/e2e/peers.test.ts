@@ -43,10 +43,11 @@ describe('--peer', () => {
   });
 
   it('pins the first identity, and says how to accept another', async () => {
-    const [a, b] = await Host.pair();
-    await peerCounts([a, b], [1, 1]);
+    const [a, b] = await Host.many(2);
+    await Promise.all([a.start('--peer', b.address), b.start()]);
+    await eventually(() => expect(a.program.stderr).toContain('federation admit'));
     await b.stop();
-    const other = new Program(['run', b.address, '--peer', a.address]);
+    const other = new Program(['run', b.address, ...OPEN]);
     await other.url();
     const warning = await eventually(
       () => a.program.logs.find((log) => /pinned/.test(log.msg)).msg,
@@ -110,7 +111,12 @@ describe('bad blocks from a peer', () => {
     const network = new Libp2pNetwork({ secretKey, listen: [], announce: [], limits: LINK_LIMITS });
     await network.start((link) => link.close());
     onTestFinished(() => network.stop());
-    const dial = async () => new ScriptedPeer(await network.dial(parsePeer(host.url).address));
+    const dial = async () => {
+      const link = await network.dial(parsePeer(host.url).address);
+      const peer = new ScriptedPeer(link, { id: forger.identity.id });
+      await eventually(() => expect(peer.trustedIn).toBeDefined());
+      return peer;
+    };
     const counted = (reason, count) =>
       eventually(async () =>
         expect(await host.metric(`xudanu_peer_drops_total{reason="${reason}"}`)).toBe(count),

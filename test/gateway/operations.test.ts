@@ -59,7 +59,11 @@ describe('the table of operations', () => {
     const onWork = { ...payload, base_version, conflict_id, text: '', edition: 'empty', ops: [] };
     const document_id = await client.call('document_create');
     const onDocument = { document_id, assertions: [], root_id: 1, span_id: 1 };
-    const names = Object.keys(OPERATIONS).filter((op) => op !== 'session_disconnect');
+    // federation.test.ts checks the rest in the same way, as the operator.
+    const isElsewhere = (op) => /^(federation|membership|governance)_|^session_auth/.test(op);
+    const names = Object.keys(OPERATIONS).filter(
+      (op) => op !== 'session_disconnect' && !isElsewhere(op),
+    );
     // A resolve needs the conflict, and a revise the grab, which a release ends.
     const first = ['work_conflicts', 'work_resolve', 'work_grab', 'work_revise', 'work_restore'];
     const order = [...new Set([...first, ...names, 'session_disconnect'])];
@@ -69,7 +73,7 @@ describe('the table of operations', () => {
       expect(RESULTS[type].parse(value), op).toEqual(value);
     }
     const opcodes = Object.values(OPERATIONS).map((operation) => operation.opcode);
-    expect(new Set(opcodes).size).toBe(order.length);
+    expect(new Set(opcodes).size).toBe(opcodes.length);
   });
 });
 

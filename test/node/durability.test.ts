@@ -39,7 +39,7 @@ describe('group commit', () => {
       a.patch(id, [at, 0, 'x']);
     }
     release();
-    expect(await a.verify()).toEqual({ blocks: 2, changes: 101, works: 1, problems: [] });
+    expect(await a.verify()).toMatchObject({ blocks: 2, changes: 101, works: 1, problems: [] });
     expect(a.store.writeCount).toBe(2);
   });
 

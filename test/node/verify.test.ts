@@ -50,7 +50,7 @@ describe('verify', () => {
   it('passes a sound store, counts what it holds, and changes nothing', async () => {
     const before = sound.writeCount;
     const found = await verifyStore(sound, new MemoryStore());
-    expect(found).toEqual({ blocks: 9, changes: 9, works: 3, problems: [] });
+    expect(found).toEqual({ blocks: 9, changes: 9, works: 3, decisions: 3, problems: [] });
     expect(sound.writeCount).toBe(before);
   });
 

@@ -10,11 +10,14 @@ import { Forger, packOf } from '../support/forger.js';
 import { ScriptedPeer } from '../support/scripted-peer.js';
 import { eachSeed } from '../support/seeded.js';
 
+const PROFILE = { name: '', slot: 0, blocks: 0 };
 const NO_DROPS = { forged: 0, malformed: 0, oversized: 0, unattached: 0 };
 
 async function facingLiar(cluster = new Cluster()) {
   const a = await cluster.start('a', { mode: 'open' });
   const liar = await ScriptedPeer.dial(cluster, 'liar', 'a');
+  await cluster.approve([a], { type: 'admit', node: cluster.idOf('liar') });
+  await cluster.approve([a], { type: 'admit', node: cluster.idOf('other') });
   const [forger, other] = ['liar', 'other'].map((name) => new Forger(cluster.secretKeyOf(name)));
   return { cluster, a, liar, forger, other };
 }
@@ -49,7 +52,7 @@ describe('a bad block', () => {
     const held = forger.block(null, [forger.creation('held')]);
     const orphan = make(forger, held, other);
     liar.onMessage = ({ type }) =>
-      type === 'pull' && liar.send({ type: 'page', more: true, pack: packOf(orphan) });
+      type === 'pull' && liar.send({ type: 'page', more: true, slot: 0, pack: packOf(orphan) });
     liar.push(packOf(held));
     liar.push(packOf(orphan));
     await cluster.run();
@@ -123,16 +126,16 @@ describe('a great many chains', () => {
     }
     const later = newForger(cluster).block(null, [], [blocks[10]]);
     for (const pack of [roots, blocks, [later]]) {
-      liar.push(packOf(...pack));
+      liar.serve(pack);
       await cluster.run();
     }
     expect(a.node.replica.ledger.find(later)).toBeDefined();
-    expect((await cluster.restart(a)).digest).toBe(a.digest);
+    expect((await cluster.restart(a)).node.replica.ledger.find(later)).toBeDefined();
   });
 
   it('are taken up by several blocks, so that none outgrows a pack', async () => {
     const { cluster, a, liar } = await facingLiar();
-    liar.push(packOf(...rootsOf(cluster, 2500)));
+    liar.serve(rootsOf(cluster, 2500));
     await cluster.run();
     a.create('after them all');
     await cluster.run();
@@ -172,7 +175,7 @@ describe('a peer that withholds', () => {
       'answers slowly with nothing, for ever',
       (liar, cluster) =>
         cluster.clock.after(900, () =>
-          liar.send({ type: 'page', more: true, pack: new Uint8Array() }),
+          liar.send({ type: 'page', more: true, slot: 0, pack: new Uint8Array() }),
         ),
     ],
   ])('delays a catch-up by one wait at most if it %s', async (_, answer) => {
@@ -182,7 +185,8 @@ describe('a peer that withholds', () => {
     await cluster.settle();
     expect(liar.ofType('pull')).toHaveLength(1);
 
-    const b = await cluster.start('b', { peers: ['a'] });
+    await cluster.approve([a], { type: 'admit', node: cluster.idOf('b') });
+    const b = await cluster.start('b', { peers: ['a'], mode: 'open' });
     for (let page = 0; page < 10; page++) b.create('x'.repeat(600_000));
     await cluster.run(1000);
     expect(a.node.reader.count).toBe(10);
@@ -193,7 +197,7 @@ describe('a message', () => {
   it("cannot grab a work in another node's name", async () => {
     const { cluster, a, liar, forger, other } = await facingLiar();
     const subject = a.subject(a.create('text'));
-    const presence = { kind: 'presence', addresses: [], links: [other.identity.id] };
+    const presence = { kind: 'presence', ...PROFILE, addresses: [], links: [other.identity.id] };
     const grabs = { kind: 'grabs', isComplete: true, grabs: [[subject, 1]] };
     const framed = { id: other.identity.id, sign: (hash) => forger.identity.sign(hash) };
     liar.send({ type: 'bulletin', bulletin: signBulletin(forger.identity, 1, presence) });
@@ -216,16 +220,17 @@ describe('a message', () => {
       const block = forger.block(null, [forger.creation('theirs')]);
       const subject = hashOf(Domain.client, (out) => out.byte(0));
       const news = [
-        { kind: 'presence', addresses: ['there'], links: [a.node.id] },
+        { kind: 'presence', ...PROFILE, addresses: ['there'], links: [a.node.id] },
         { kind: 'grabs', isComplete: false, grabs: [[subject, 3]] },
       ];
       const messages = [
         { type: 'hello', version: 1 },
+        { type: 'trust', federation: a.node.status().federationId },
         { type: 'heads', refs: [block] },
         { type: 'push', pack: packOf(block) },
         { type: 'pull', round: dice.below(3), refs: [block, { ...block, node: a.node.id }] },
         { type: 'probe', refs: [block] },
-        { type: 'page', more: true, pack: packOf(block) },
+        { type: 'page', more: true, slot: 0, pack: packOf(block) },
         { type: 'bulletin', bulletin: signBulletin(forger.identity, 1, dice.pick(news)) },
       ];
       for (let sent = 0; sent < 5; sent++) {

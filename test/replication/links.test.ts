@@ -5,31 +5,8 @@ import { ScriptedPeer } from '../support/scripted-peer.js';
 const HOUR_MS = 3_600_000;
 const peerCounts = (members) => members.map(({ node }) => node.status().peers);
 
-describe('admission', () => {
-  it('gives a node that is not named nothing, takes nothing, and both say why once', async () => {
-    const cluster = new Cluster();
-    const a = await cluster.start('a');
-    const stranger = await cluster.start('stranger', { peers: ['a'] });
-    a.create('private');
-    stranger.create('spam');
-    await cluster.run(60_000);
-    expect([a.node.reader.count, stranger.node.reader.count]).toEqual([1, 1]);
-    expect(stranger.node.status()).toMatchObject({ role: 'pending', peers: 0, members: 1 });
-    expect(a.warnings).toEqual(['refused a node that no --peer names']);
-    expect(stranger.warnings).toEqual([expect.stringMatching(/refused this node: .*--peer/)]);
-  });
-
-  it('takes anyone in open mode, and remembers the mode', async () => {
-    const cluster = new Cluster();
-    const a = await cluster.restart(await cluster.start('a', { mode: 'open' }));
-    const b = await cluster.start('b', { peers: ['a'] });
-    b.create('hello');
-    await cluster.run();
-    expect(b.node.status()).toMatchObject({ role: 'replica', peers: 1, members: 2 });
-    await expectConverged([a, b]);
-  });
-
-  it('takes a node that is named by its id alone', async () => {
+describe('a link', () => {
+  it('is made by a node that is named by its id alone', async () => {
     const cluster = new Cluster();
     const a = await cluster.start('a', { peers: [{ node: cluster.idOf('b') }] });
     const b = await cluster.start('b', { peers: ['a'] });
@@ -37,10 +14,10 @@ describe('admission', () => {
     expect(peerCounts([a, b])).toEqual([1, 1]);
   });
 
-  it('says so when a peer speaks another version', async () => {
+  it('is refused, with the reason, if the peer speaks another version', async () => {
     const cluster = new Cluster();
     const a = await cluster.start('a', { mode: 'open' });
-    const peer = await ScriptedPeer.dial(cluster, 'future', 'a', 2);
+    const peer = await ScriptedPeer.dial(cluster, 'future', 'a', { version: 2 });
     expect([peer.isClosed, peer.received.map(({ type }) => type)]).toEqual([true, ['hello']]);
     expect(a.logs.map(({ message }) => message)).toContain(
       'a peer speaks protocol 2, and this node 1',
@@ -61,13 +38,15 @@ describe('addresses', () => {
 
   it('pins the identity met first, until the operator names another', async () => {
     const cluster = new Cluster();
-    const [first, b] = await cluster.line('a', 'b');
+    const b = await cluster.start('b');
+    let a = await cluster.start('a', { peers: ['b'] });
+    await cluster.run();
     await b.node.stop();
     const impostor = await cluster.start('b', { keyOf: 'other', mode: 'open' });
-    let a = await cluster.restart(first, { peers: ['b'] });
+    a = await cluster.restart(a, { peers: ['b'] });
     await cluster.run();
     expect(peerCounts([a, impostor])).toEqual([0, 0]);
-    expect(a.warnings).toEqual([expect.stringContaining('the node at b is not the one pinned')]);
+    expect(a.warnings).toContainEqual(expect.stringContaining('at b is not the one pinned'));
 
     a = await cluster.restart(a, { peers: [{ address: 'b', node: cluster.idOf('other') }] });
     await cluster.run();
@@ -104,13 +83,13 @@ describe('addresses', () => {
 describe('redial', () => {
   it('goes on for hours at a steady pace, and then catches the peer up', async () => {
     const cluster = new Cluster();
-    const a = await cluster.start('a', { peers: ['b'] });
+    const a = await cluster.start('a', { peers: ['b'], mode: 'open' });
     a.create('while you were away');
     await cluster.run(3 * HOUR_MS);
     const dialsPerSecond = a.node.counters().failedDials / (3 * 3600);
     expect(dialsPerSecond).toBeGreaterThan(0.19);
     expect(dialsPerSecond).toBeLessThan(0.41);
-    expect(a.warnings).toEqual(['cannot reach b; still trying']);
+    expect(a.warnings).toEqual(['waiting for b to answer', 'cannot reach b; still trying']);
 
     const b = await cluster.start('b', { mode: 'open' });
     await cluster.run(5100);

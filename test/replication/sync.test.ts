@@ -73,7 +73,8 @@ describe('the cost of meeting', () => {
   it('is one copy of the library for a newcomer with three peers', async () => {
     const cluster = new Cluster();
     const peers = [...'abcd'];
-    const members = await Promise.all([...'abc'].map((name) => cluster.start(name, { peers })));
+    const members = await cluster.mesh(...'abc');
+    await cluster.approve([members[0]], { type: 'admit', node: cluster.idOf('d') });
     for (const member of members) await fill(cluster, member, 40, 32 * KiB);
     await cluster.run();
     const sent = await bytesSentDuring(cluster, async () =>
@@ -86,12 +87,12 @@ describe('the cost of meeting', () => {
   it('is little more when every page takes over a second', async () => {
     const cluster = new Cluster();
     const peers = [...'abcd'];
-    const [a] = await Promise.all([...'abc'].map((name) => cluster.start(name, { peers })));
+    const [a] = await cluster.mesh(...'abc');
+    await cluster.approve([a], { type: 'admit', node: cluster.idOf('d') });
     await fill(cluster, a, 240, 32 * KiB);
     await cluster.run();
     const { hub, clock } = cluster;
-    const post = hub.post.bind(hub);
-    hub.post = (deliver) => clock.after(600, () => post(deliver));
+    hub.delayBy(clock, () => 600);
     const before = hub.bytesSent;
     const d = await cluster.start('d', { peers });
     await cluster.run(60_000);
@@ -195,7 +196,7 @@ describe('under partitions, crashes and restores from old copies', () => {
   it('two live processes under one key converge through a third', async () => {
     const cluster = new Cluster();
     const hub = await cluster.start('hub', { mode: 'open' });
-    const first = await cluster.start('a', { peers: ['hub'] });
+    const first = await cluster.start('a', { peers: ['hub'], mode: 'open' });
     const id = first.create('');
     await cluster.run();
     const twin = await cluster.start('twin', { keyOf: 'a', store: await first.store.copy() });

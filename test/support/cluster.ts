@@ -67,7 +67,10 @@ export class Cluster {
   }
 
   /** A node's name is its address, and stands for its key too. `peers` are names. */
-  async start(name, { peers = [], store = new TestStore(), mode, keyOf = name } = {}) {
+  async start(
+    name,
+    { peers = [], store = new TestStore(), keyOf = name, clock = this.clock, ...options } = {},
+  ) {
     const logs = [];
     const levels = ['debug', 'info', 'warn', 'error'].map((level) => [
       level,
@@ -75,17 +78,19 @@ export class Cluster {
     ]);
     const node = await Node.start({
       secretKey: this.secretKeyOf(keyOf),
+      nextKey: () => this.secretKeyOf(`${keyOf}+`),
       network: this.hub.network(this.idOf(keyOf), name),
       peers: peers.map((peer) => (typeof peer === 'string' ? { address: peer } : peer)),
-      ...{ store, mode, clock: this.clock, random: this.dice, log: Object.fromEntries(levels) },
+      ...{ name, store, clock, random: this.dice, log: Object.fromEntries(levels), ...options },
     });
     return new Member(name, node, store, logs);
   }
 
-  /** Starts nodes that each name their neighbours in the list. */
+  /** Starts nodes that each name their neighbours in the list, and can reach no others. */
   async line(...names) {
     const members = [];
     for (const [at, name] of names.entries()) {
+      for (const distant of names.slice(at + 2)) this.hub.cut(name, distant);
       members.push(
         await this.start(name, { peers: [names[at - 1], names[at + 1]].filter(Boolean) }),
       );
@@ -104,6 +109,25 @@ export class Cluster {
   async restart(member, options = {}) {
     await member.node.stop();
     return this.start(member.name, { store: member.store, ...options });
+  }
+
+  /** Lets time pass until a promise settles, and gives its value. */
+  async finish(promise) {
+    let isOver = false;
+    const end = () => (isOver = true);
+    promise.then(end, end);
+    for (await this.settle(); !isOver; await this.settle()) {
+      if (!this.clock.fireNext(this.clock.elapsed() + 3_600_000)) throw new Error('it hangs');
+    }
+    return promise;
+  }
+
+  /** Gives one motion at each of these operators in turn. Returns the last one's verdict. */
+  async approve(members, motion, options = undefined) {
+    let verdict;
+    for (const { node } of members)
+      verdict = await this.finish(node.operator.propose(motion, options));
+    return verdict;
   }
 
   /** Waits until nothing more happens without time passing. */
@@ -127,6 +151,22 @@ export class Member {
     readonly store,
     readonly logs,
   ) {}
+
+  get id() {
+    return this.node.id;
+  }
+
+  get role() {
+    return this.node.status().role;
+  }
+
+  get charter() {
+    return this.node.federation.membership.charter;
+  }
+
+  get slot() {
+    return this.node.federation.membership.slot;
+  }
 
   get digest() {
     return this.node.status().digest;

@@ -1,5 +1,6 @@
 // The built program, as real processes on loopback.
 import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -86,11 +87,13 @@ export class Host {
     return Promise.all(Array.from({ length: count }, () => Host.create()));
   }
 
-  /** Two running nodes that name each other. */
-  static async pair() {
-    const [a, b] = await Host.many(2);
-    await Promise.all([a.start('--peer', b.address), b.start('--peer', a.address)]);
-    return [a, b];
+  /** Running nodes that all name each other, once all are voters. */
+  static async mesh(count) {
+    const hosts = await Host.many(count);
+    const flagsFor = (host) => hosts.flatMap((at) => (at === host ? [] : ['--peer', at.address]));
+    await Promise.all(hosts.map((host) => host.start(...flagsFor(host))));
+    await allShow(hosts, { role: 'voter', members: count, voters: count, peers: count - 1 });
+    return hosts;
   }
 
   get address() {
@@ -124,6 +127,23 @@ export class Host {
     return Client.connect(this.url);
   }
 
+  /** A client that is signed in as the operator. */
+  async operator() {
+    const client = await Client.open(this.url);
+    const Password = readFileSync(join(this.dataDir, 'admin.token'), 'utf8').trim();
+    await client.call('session_authenticate', { club_id: 1001, credential: { Password } });
+    return client;
+  }
+
+  /** Runs a `federation` command at this node. */
+  federation(...args) {
+    return xudanu('federation', ...args, '--data-dir', this.dataDir);
+  }
+
+  async id() {
+    return (await this.health()).node_id;
+  }
+
   async health() {
     return (await fetch(`${this.url}/health`)).json();
   }
@@ -147,6 +167,15 @@ export function sameDigest(hosts) {
   return eventually(async () => {
     const digests = await Promise.all(hosts.map(async (host) => (await host.health()).digest));
     expect(new Set(digests).size).toBe(1);
+  });
+}
+
+/** Waits until each node's /health has these fields, and all are in one federation. */
+export function allShow(hosts, fields) {
+  return eventually(async () => {
+    const healths = await Promise.all(hosts.map((host) => host.health()));
+    const { federation_id } = healths[0];
+    expect(healths).toMatchObject(hosts.map(() => ({ federation_id, ...fields })));
   });
 }
 

@@ -7,6 +7,7 @@ import {
   type Network,
   type NodeId,
 } from '../../transport/network.js';
+import type { VirtualClock } from '../support/virtual-clock.js';
 
 /** A running network, as the hub knows it. */
 interface Host {
@@ -63,6 +64,16 @@ export class MemoryHub {
     this.#cuts.delete(pairKey(a, b));
   }
 
+  /** From now on each delivery takes virtual time, and still keeps its place in the order. */
+  delayBy(clock: VirtualClock, delayMs: () => number): void {
+    const post = this.post.bind(this);
+    let lastAt = 0;
+    this.post = (deliver) => {
+      lastAt = Math.max(lastAt, clock.elapsed() + delayMs());
+      clock.after(lastAt - clock.elapsed(), () => post(deliver));
+    };
+  }
+
   /** Runs `deliver` after everything queued before it. */
   post(deliver: () => void): void {
     this.inFlight += 1;
@@ -108,6 +119,7 @@ class MemoryLink implements Link {
   #listener: LinkListener | undefined;
   #queuedBytes = 0;
   #open = true;
+  #restriction: number | undefined;
 
   static pair(hub: MemoryHub, a: Host, b: Host): [MemoryLink, MemoryLink] {
     const near = new MemoryLink(hub, a, b);
@@ -148,6 +160,10 @@ class MemoryLink implements Link {
     });
   }
 
+  restrict(messageBytesMax?: number): void {
+    this.#restriction = messageBytesMax;
+  }
+
   close(): void {
     if (!this.#open) return;
     this.#end();
@@ -172,7 +188,8 @@ class MemoryLink implements Link {
   #receive(message: Uint8Array): void {
     this.#notify((listener) => {
       if (!this.#open) return;
-      if (message.length > this.#hub.limits.messageBytesMax) this.reset('oversized');
+      const bytesMax = this.#restriction ?? this.#hub.limits.messageBytesMax;
+      if (message.length > bytesMax) this.reset('oversized');
       else listener.message(message);
     });
   }

@@ -7,11 +7,19 @@ import {
   type Result,
 } from '../protocol/operations.js';
 import { documentHandlers } from './documents.js';
+import { federationHandlers } from './federation.js';
+import { governanceHandlers } from './governance.js';
 import type { Caller, Handlers } from './handlers.js';
 import { sessionHandlers } from './sessions.js';
 import { workHandlers } from './works.js';
 
-const handlers: Handlers = { ...sessionHandlers, ...workHandlers, ...documentHandlers };
+const handlers: Handlers = {
+  ...sessionHandlers,
+  ...workHandlers,
+  ...documentHandlers,
+  ...federationHandlers,
+  ...governanceHandlers,
+};
 
 export function dispatch<Name extends OperationName>(
   caller: Caller,
@@ -25,6 +33,9 @@ function authorize({ sessions, session }: Caller, permission: Permission): void 
   if (permission === 'none' || permission === 'read') return;
   if (!sessions.isLive(session)) {
     throw new ProtocolError('session_not_found', 'the session has ended; send session_connect');
+  }
+  if (permission === 'admin' && !session.isOperator) {
+    throw new ProtocolError('admin_required', "sign in to club 1001 with the node's admin.token");
   }
   if (permission === 'login' && !session.isLoggedIn) {
     throw new ProtocolError('not_authorized', 'log in first, for example by session_login_public');

@@ -7,6 +7,8 @@ export interface Caller {
   readonly node: Node;
   readonly sessions: Sessions;
   readonly version: string;
+  /** The operator's secret. Without one, nobody can sign in as the operator. */
+  readonly token: string | undefined;
   session: Session;
 }
 

@@ -1,3 +1,4 @@
+import type { Verdict } from '../../federation/operator.js';
 import type { HistoryEntry } from '../../node/subject-reader.js';
 import type { Result } from '../protocol/operations.js';
 import { editionOf, PUBLIC_CLUB } from '../protocol/shapes.js';
@@ -21,4 +22,12 @@ export function history(entries: readonly HistoryEntry[]): Result<'history'> {
     return { revision, version, parents: [...parents], ...creditTo(node), time };
   });
   return { type: 'history', value };
+}
+
+export function verdictOf({ state, message, proposal }: Verdict): Result<'verdict'>['value'] {
+  return { state, message, proposal_id: proposal };
+}
+
+export function verdict(given: Verdict): Result<'verdict'> {
+  return { type: 'verdict', value: verdictOf(given) };
 }

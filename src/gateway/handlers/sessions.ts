@@ -1,3 +1,5 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { ProtocolError } from '../protocol/errors.js';
 import { BUILT_IN_CLUBS, PUBLIC_CLUB } from '../protocol/shapes.js';
 import type { Handlers } from './handlers.js';
 import { VOID } from './results.js';
@@ -15,7 +17,21 @@ export const sessionHandlers: Handlers<'session_' | 'server_'> = {
 
   session_login_public({ session }) {
     session.isLoggedIn = true;
+    session.isOperator = false;
     return { type: 'id', value: PUBLIC_CLUB };
+  },
+
+  session_authenticate({ session, token }, { club_id, credential }) {
+    if (!Object.values(BUILT_IN_CLUBS).includes(club_id)) {
+      throw new ProtocolError('club_not_found', `there is no club ${club_id}`);
+    }
+    const isOperator = club_id === BUILT_IN_CLUBS.admin && isSameSecret(credential, token);
+    if (!isOperator && (club_id !== PUBLIC_CLUB || credential !== null)) {
+      throw new ProtocolError('lock_failed', `that credential does not open club ${club_id}`);
+    }
+    session.isLoggedIn = true;
+    session.isOperator = isOperator;
+    return { type: 'ids', value: [club_id] };
   },
 
   server_stats: ({ node, sessions, version }) => ({
@@ -30,3 +46,9 @@ export const sessionHandlers: Handlers<'session_' | 'server_'> = {
     },
   }),
 };
+
+function isSameSecret(given: string | null, secret: string | undefined): boolean {
+  if (given === null || secret === undefined) return false;
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(digest(given), digest(secret));
+}

@@ -1,9 +1,11 @@
 // The one table of operations. Decoding, permissions and the handlers' types all come from it.
 import { z } from 'zod';
+import * as federation from './federation-shapes.js';
 import {
   assertions,
   attributionEntry,
   conflictEntry,
+  credential,
   deltaOps,
   editionIn,
   editionOut,
@@ -20,6 +22,7 @@ import {
 export const RESULTS = {
   void: z.undefined(),
   id: natural,
+  ids: z.array(natural),
   humber: natural,
   boolean: z.boolean(),
   string: z.string(),
@@ -31,6 +34,20 @@ export const RESULTS = {
   attribution: z.array(attributionEntry),
   document_list: z.array(z.object({ document_id: natural, revision_count: natural })),
   materialized: z.custom<JsonText>((value) => typeof value === 'object'),
+  federation_info_result: federation.info,
+  federation_peers_result: z.object({ peers: z.array(z.string()) }),
+  membership_list_result: z.object({ members: z.array(federation.member) }),
+  membership_verify_result: z.object({ verify: federation.verification }),
+  membership_leave_result: z.object({}),
+  governance_propose_result: z.object({
+    proposal: federation.proposal,
+    verdict: federation.verdict,
+  }),
+  governance_log_result: z.object({ log: z.array(federation.batch) }),
+  governance_status_result: federation.governanceStatus,
+  federation_status: federation.status,
+  invite: z.object({ token: z.string(), expires_at: natural }),
+  verdict: federation.verdict,
 };
 
 export type Tag = keyof typeof RESULTS;
@@ -43,9 +60,9 @@ export type Result<T extends Tag = Tag> = {
 
 /**
  * `none` and `read` need nothing; `session` and `edit` need a session that has not been ended; and
- * `login` needs one that has logged in. Every work is readable and editable by the public.
+ * `login` needs one that has logged in, and `admin` the operator's. Every work is readable and editable by the public.
  */
-export type Permission = 'none' | 'session' | 'login' | 'read' | 'edit';
+export type Permission = 'none' | 'session' | 'login' | 'admin' | 'read' | 'edit';
 
 interface Operation {
   readonly opcode: number;
@@ -58,6 +75,8 @@ interface Operation {
 const nothing = z.unknown().transform(() => undefined);
 const onWork = z.object({ work_id: natural });
 const onDocument = z.object({ document_id: natural });
+const onProposal = z.object({ proposal_id: z.string() });
+const force = z.boolean().nullish();
 const optionalVersion = z.string().nullish();
 
 // Opcodes below 0x4000 are upstream's, and the rest are ours.
@@ -69,6 +88,12 @@ export const OPERATIONS = {
     permission: 'session',
     payload: nothing,
     results: ['id'],
+  },
+  session_authenticate: {
+    opcode: 0x0005,
+    permission: 'session',
+    payload: z.object({ club_id: natural, credential }),
+    results: ['ids'],
   },
   server_stats: { opcode: 0x0601, permission: 'login', payload: nothing, results: ['server_info'] },
 
@@ -109,6 +134,55 @@ export const OPERATIONS = {
     permission: 'edit',
     payload: onWork.extend({ base_revision: natural, ops: deltaOps }),
     results: ['humber', 'edition'],
+  },
+
+  federation_info: {
+    opcode: 0x1401,
+    permission: 'none',
+    payload: nothing,
+    results: ['federation_info_result'],
+  },
+  federation_peers: {
+    opcode: 0x1402,
+    permission: 'none',
+    payload: nothing,
+    results: ['federation_peers_result'],
+  },
+  membership_leave: {
+    opcode: 0x1907,
+    permission: 'admin',
+    payload: z.object({ force }).nullish(),
+    results: ['membership_leave_result'],
+  },
+  membership_list: {
+    opcode: 0x1908,
+    permission: 'login',
+    payload: nothing,
+    results: ['membership_list_result'],
+  },
+  membership_verify: {
+    opcode: 0x1909,
+    permission: 'login',
+    payload: z.object({ server_id: z.string() }),
+    results: ['membership_verify_result'],
+  },
+  governance_propose: {
+    opcode: 0x1b01,
+    permission: 'admin',
+    payload: z.object({ transactions: federation.transactions, force }),
+    results: ['governance_propose_result'],
+  },
+  governance_log: {
+    opcode: 0x1b05,
+    permission: 'login',
+    payload: z.object({ limit, after: natural.nullish() }).nullish(),
+    results: ['governance_log_result'],
+  },
+  governance_status: {
+    opcode: 0x1b06,
+    permission: 'login',
+    payload: nothing,
+    results: ['governance_status_result'],
   },
 
   work_version: { opcode: 0x4001, permission: 'read', payload: onWork, results: ['string'] },
@@ -207,6 +281,43 @@ export const OPERATIONS = {
     permission: 'read',
     payload: z.object({ limit, after: natural.nullish() }).nullish(),
     results: ['document_list'],
+  },
+
+  federation_status: {
+    opcode: 0x4201,
+    permission: 'login',
+    payload: nothing,
+    results: ['federation_status'],
+  },
+  federation_invite: {
+    opcode: 0x4202,
+    permission: 'admin',
+    payload: z.object({ lifetime: limit }).nullish(),
+    results: ['invite'],
+  },
+  federation_propose: {
+    opcode: 0x4203,
+    permission: 'admin',
+    payload: z.object({ motion: federation.motion, reason: z.string().nullish(), force }),
+    results: ['verdict'],
+  },
+  federation_approve: {
+    opcode: 0x4204,
+    permission: 'admin',
+    payload: onProposal.extend({ force }),
+    results: ['verdict'],
+  },
+  federation_withdraw: {
+    opcode: 0x4205,
+    permission: 'admin',
+    payload: onProposal,
+    results: ['verdict'],
+  },
+  federation_rotate_key: {
+    opcode: 0x4206,
+    permission: 'admin',
+    payload: nothing,
+    results: ['verdict'],
   },
 } as const satisfies Record<string, Operation>;
 

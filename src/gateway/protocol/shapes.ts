@@ -6,6 +6,8 @@ import {
   DELTA_OPS_MAX,
 } from '../../runtime/limits.js';
 
+const PASSWORD_BYTES_MAX = 1024;
+
 export const PUBLIC_CLUB = 1000;
 export const BUILT_IN_CLUBS = { public: PUBLIC_CLUB, admin: 1001, access: 1002, empty: 1003 };
 
@@ -41,7 +43,7 @@ const deltaOp = z.discriminatedUnion('type', [
 ]);
 
 /** The length is checked first, so that an overlong list is refused without being read. */
-function listOf<Item extends z.ZodType>(
+export function listOf<Item extends z.ZodType>(
   item: Item,
   lengthMax: number,
   error: string,
@@ -72,6 +74,24 @@ export const requestKey = z
   .object({ client_id: z.string().min(1).max(CLIENT_ID_LENGTH_MAX), counter: natural })
   .transform(({ client_id, counter }) => ({ clientId: client_id, counter }))
   .nullish();
+
+/** Bytes that are not UTF-8 match no password. */
+const password = z.union([
+  z.string(),
+  listOf(z.int().min(0).max(255), PASSWORD_BYTES_MAX, 'a password is too long').transform((bytes) =>
+    new TextDecoder().decode(Uint8Array.from(bytes)),
+  ),
+]);
+
+/** A password, or `null` for upstream's credential that proves nothing. Both spellings are read. */
+export const credential = z.union(
+  [
+    z.enum(['Boo', 'boo']).transform(() => null),
+    z.object({ Password: password }).transform(({ Password }) => Password),
+    z.object({ password }).transform((given) => given.password),
+  ],
+  { error: 'expected {"Password":"..."} or "Boo"' },
+);
 
 export const serverInfo = z.object({
   version: z.string(),

@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { WebSocket } from 'ws';
+import type { OperationName, ResultOf } from '../gateway/protocol/operations.js';
+import { BUILT_IN_CLUBS } from '../gateway/protocol/shapes.js';
+import { messageOf } from '../runtime/log.js';
+import { readToken, tokenFileIn } from '../storage/data-directory.js';
+import { readWhereabouts } from './whereabouts.js';
+
+export const DEFAULT_DATA_DIR = './data';
+const CONNECT_TIMEOUT_MS = 10_000;
+/** Longer than a node waits for a decision, so that this ends only the wait for a frozen node. */
+const ANSWER_TIMEOUT_MS = 30_000;
+
+export interface TargetFlags {
+  readonly dataDir?: string;
+  readonly url?: string;
+  readonly token?: string;
+  readonly tokenFile?: string;
+}
+
+type ValueOf<Name extends OperationName> =
+  ResultOf<Name> extends { value: infer V } ? V : undefined;
+
+interface Frame {
+  readonly type: string;
+  readonly code?: string;
+  readonly message?: string;
+  readonly value?: { readonly value?: unknown };
+}
+
+/** A command's connection to a running node. It makes one request at a time. */
+export class RemoteNode {
+  private readonly gone = new AbortController();
+
+  private constructor(
+    private readonly socket: WebSocket,
+    private readonly url: string,
+  ) {
+    socket.on('error', (error) => this.gone.abort(error));
+    socket.on('close', () => this.gone.abort(new Error('it closed the connection')));
+  }
+
+  /** Signs in as the operator if there is a token, and otherwise as the public. */
+  static async use<T>(flags: TargetFlags, task: (node: RemoteNode) => Promise<T>): Promise<T> {
+    const folder = flags.dataDir ?? (flags.url === undefined ? DEFAULT_DATA_DIR : undefined);
+    const found = folder === undefined ? undefined : readWhereabouts(folder);
+    const url = flags.url ?? found?.url;
+    if (url === undefined) {
+      throw new Error(`no node is running on ${folder ?? ''}; give the --data-dir or --url of one`);
+    }
+    const socket = new WebSocket(endpointOf(url), { handshakeTimeout: CONNECT_TIMEOUT_MS });
+    const node = new RemoteNode(socket, url);
+    try {
+      await node.nextFrame();
+      // Another program may have taken the port of a node that was killed.
+      if (
+        flags.url === undefined &&
+        (await node.call('federation_info')).server_id !== found?.node_id
+      ) {
+        throw new Error(`no node is running on ${folder ?? ''}; another one is at ${url}`);
+      }
+      await node.signIn(tokenOf(flags, folder));
+      return await task(node);
+    } finally {
+      socket.terminate();
+    }
+  }
+
+  async call<Name extends OperationName>(op: Name, payload?: object): Promise<ValueOf<Name>> {
+    this.socket.send(JSON.stringify({ v: 2, type: 'request', id: 1, op, payload }));
+    const { type, code, message, value } = await this.nextFrame();
+    if (type === 'response') return value?.value as ValueOf<Name>;
+    if (code === 'lock_failed')
+      throw new Error(`that is not the admin.token of the node at ${this.url}`);
+    if (code !== 'admin_required') throw new Error(message);
+    throw new Error("this needs the operator's token: give --data-dir, --token-file or --token");
+  }
+
+  private async signIn(token: string | undefined): Promise<void> {
+    const operator = { club_id: BUILT_IN_CLUBS.admin, credential: { Password: token } };
+    if (token === undefined) await this.call('session_login_public');
+    else await this.call('session_authenticate', operator);
+  }
+
+  private async nextFrame(): Promise<Frame> {
+    const silence = new Error(`it did not answer in ${ANSWER_TIMEOUT_MS / 1000} seconds`);
+    const deadline = setTimeout(() => this.gone.abort(silence), ANSWER_TIMEOUT_MS);
+    const { signal } = this.gone;
+    try {
+      const [data] = (await once(this.socket, 'message', { signal })) as [Buffer];
+      return JSON.parse(data.toString()) as Frame;
+    } catch (error) {
+      const cause = messageOf(signal.aborted ? signal.reason : error);
+      throw new Error(`cannot reach the node at ${this.url}: ${cause}`, { cause: error });
+    } finally {
+      clearTimeout(deadline);
+    }
+  }
+}
+
+function tokenOf(
+  { token, tokenFile }: TargetFlags,
+  folder: string | undefined,
+): string | undefined {
+  if (token !== undefined) return token.trim();
+  const file = tokenFile ?? (folder && tokenFileIn(folder));
+  return file === undefined ? process.env['XUDANU_TOKEN']?.trim() : readToken(file);
+}
+
+function endpointOf(text: string): URL {
+  const url = URL.parse(text.includes('://') ? text : `http://${text}`);
+  if (url === null || !/^(http|ws)s?:$/.test(url.protocol)) {
+    throw new Error("--url is not a gateway's address, such as http://127.0.0.1:8080");
+  }
+  url.pathname = `${url.pathname.replace(/\/*(\/xudanu\/*)?$/, '')}/xudanu`;
+  url.search = '?format=json';
+  url.hash = '';
+  return url;
+}

@@ -1,0 +1,52 @@
+import { Replica } from '../../consensus/index.js';
+import type { Founding } from '../governance/founding.js';
+import { logOf, votingKeysOf } from '../governance/rules.js';
+import type { Identity } from '../ledger/identity.js';
+import { AddressBook } from '../replication/address-book.js';
+import type { Clock } from '../runtime/clock.js';
+import type { Random } from '../runtime/random.js';
+import { GroupCommit } from '../storage/group-commit.js';
+import { Settings } from '../storage/settings.js';
+import { StagedStore } from '../storage/staged-store.js';
+import type { Store } from '../storage/store.js';
+import { Affiliation, newFounding } from './records.js';
+import { INVITATION } from './seeker.js';
+
+export interface RecoveryOptions {
+  readonly store: Store;
+  readonly identity: Identity;
+  readonly clock: Clock;
+  readonly random: Random;
+}
+
+/**
+ * Makes a stopped node the only voter of a new federation. Its ledger stays as it is, and the old
+ * federation's policy, expulsions and takedowns carry over. The node never follows a peer back.
+ */
+export async function recoverFederation(options: RecoveryOptions): Promise<Founding> {
+  const { identity, clock } = options;
+  const store = new StagedStore(options.store);
+  const commit = new GroupCommit(store, clock, () => undefined);
+  const affiliation = new Affiliation(store, commit);
+  const old = affiliation.current();
+  if (old === undefined) throw new Error('this node has no federation to recover from');
+
+  const records = affiliation.recordsOf(old.id);
+  const read = (key: string): string | undefined => records.readLog(key);
+  const { state } = new Replica({ ...logOf(old), keys: votingKeysOf(identity), read });
+  const expelled = state.former.flatMap(({ node, how }) =>
+    how === 'left' || node === identity.id ? [] : node,
+  );
+  const carried = { policy: state.policy, expelled, takedowns: [...state.takedowns] };
+  const founding = newFounding(options, { ...carried, predecessor: old.id });
+
+  affiliation.abandon(old.id);
+  affiliation.enter(founding);
+  const settings = new Settings(store, commit);
+  // Standing approvals were given for the old federation, and most of those named are gone.
+  new AddressBook(settings).forgetNamed();
+  settings.delete(INVITATION);
+  const failure = commit.failure.then((error) => Promise.reject(error as Error));
+  await Promise.race([failure, new Promise<void>((resolve) => commit.afterFlush(resolve))]);
+  return founding;
+}

@@ -1,0 +1,50 @@
+import type { Membership } from '../governance/membership.js';
+import { type Block, weightOfBlocks } from '../ledger/block.js';
+import type { NodeId } from '../ledger/identity.js';
+import { Allowance, type Rate } from '../runtime/allowance.js';
+import type { Clock } from '../runtime/clock.js';
+
+const MINUTE_MS = 60_000;
+
+/**
+ * Paces how fast blocks are taken from each member. It never refuses one for good, and it paces a
+ * link and not a signer, so a member that has built on a flooder's blocks is not held up by them.
+ */
+export class Quotas {
+  private readonly accounts = new Map<NodeId, { rate: Rate; allowance: Allowance }>();
+
+  constructor(
+    private readonly membership: () => Membership,
+    private readonly clock: Clock,
+  ) {}
+
+  delayMs(source: NodeId): number {
+    const account = this.accounts.get(source);
+    return account?.allowance.delayMs(account.rate) ?? 0;
+  }
+
+  /**
+   * A voter answers for its own blocks. A replica answers for all but the voters', or it could
+   * write under spare keys.
+   */
+  charge(source: NodeId, blocks: readonly Block[]): void {
+    const membership = this.membership();
+    const amount = membership.quotaOf(source);
+    if (amount === null) return;
+    const answersFor = ({ node }: Block): boolean =>
+      node === source || !(membership.isVoter(source) || membership.isVoter(node));
+    const account = this.accounts.get(source) ?? {
+      rate: { amount, perMs: MINUTE_MS },
+      allowance: new Allowance(this.clock),
+    };
+    account.allowance.spend(weightOfBlocks(blocks.filter(answersFor)), account.rate);
+    this.accounts.set(source, account);
+  }
+
+  /** A member whose quota has changed starts afresh. */
+  review(): void {
+    for (const [node, { rate }] of this.accounts) {
+      if (this.membership().quotaOf(node) !== rate.amount) this.accounts.delete(node);
+    }
+  }
+}
