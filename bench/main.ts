@@ -1,10 +1,16 @@
 // Runs the benchmarks that are named on the command line, or all of them.
+import { governance } from './governance.js';
 import { history } from './history.js';
 import type { Figure } from './measure.js';
 import { merge } from './merge.js';
 import { paper } from './paper.js';
 
-const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = { history, paper, merge };
+const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = {
+  history,
+  paper,
+  merge,
+  governance,
+};
 
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !Object.hasOwn(BENCHMARKS, name));

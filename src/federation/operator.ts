@@ -15,7 +15,7 @@ import { reportOnProposal } from './report.js';
 import type { Seat } from './seat.js';
 
 /** Long enough to replace two primaries in a row. */
-const DECISION_PATIENCE_MS = 15_000;
+const DECISION_PATIENCE_MS = 10_000;
 /** For voters that are just connecting, and for what a node does by itself after a decision. */
 const BRIEF_PATIENCE_MS = 3000;
 

@@ -73,6 +73,21 @@ describe('a proposal', () => {
   });
 });
 
+describe('without its primary', () => {
+  it('a federation decides after one timeout, and then at once', async () => {
+    const cluster = new Cluster();
+    const [primary, , c] = primaryFirst(await cluster.mesh(...'abcd'));
+    await primary.node.stop();
+    const start = cluster.clock.elapsed();
+    for (const size of [1, 2]) {
+      expect(await cluster.approve([c], set('max-blob-size', size))).toMatchObject({
+        state: 'open',
+      });
+      expect(cluster.clock.elapsed() - start).toBe(2000);
+    }
+  });
+});
+
 describe('without a quorum', () => {
   it('a command says who is missing and ends, and its request outlives a restart', async () => {
     const cluster = new Cluster();
