@@ -15,6 +15,8 @@ export interface StoredCheckpoint {
 
 /** Keeps a chain on disk: each decision with its certificate, and the latest checkpoint. */
 export class Archive<State, Result> {
+  private decided: Decided<State, Result>[] = [];
+
   /** Brings the chain to where it stood, from the checkpoint and the decisions since. */
   constructor(
     private readonly chain: Chain<State, Result>,
@@ -31,9 +33,9 @@ export class Archive<State, Result> {
   }
 
   /** Takes a checked decision for the next slot. */
-  append(decision: Decision): Decided<State, Result> {
+  append(decision: Decision): void {
     const { epoch } = this.chain.position;
-    const decided = this.chain.append(decision);
+    this.decided.push(this.chain.append(decision));
     this.disk.save(diskKeys.decision(decision.slot), decision);
     this.keepHandover(epoch, decision);
     if (isCheckpoint(decision.slot)) {
@@ -41,19 +43,22 @@ export class Archive<State, Result> {
       // The last interval stays, so that a peer that is a little behind needs no checkpoint.
       this.prune(decision.slot - SLOTS_PER_CHECKPOINT);
     }
-    return decided;
   }
 
-  skipTo(checkpoint: Checkpoint): Decided<State, Result> {
+  skipTo(checkpoint: Checkpoint): void {
     const { slot, epoch } = this.chain.position;
-    const decided = this.chain.skipTo(checkpoint);
+    this.decided.push(this.chain.skipTo(checkpoint));
     const { handovers, decision } = checkpoint;
     const changes = [...handovers, decision].filter(({ batch }) => batch.voters !== null);
     changes.forEach((handover, index) => this.keepHandover(epoch + index, handover));
     this.prune(slot);
     this.prune(slot - SLOTS_PER_CHECKPOINT);
     this.saveCheckpoint(decision);
-    return decided;
+  }
+
+  /** What was appended or skipped to since the last call. */
+  takeDecided(): Decided<State, Result>[] {
+    return this.decided.splice(0);
   }
 
   /** The decisions that follow a slot, up to `last`. It is empty if the first of them is pruned. */

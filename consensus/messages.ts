@@ -79,6 +79,7 @@ const prePrepare = cast.extend({
   batch,
   newView: newView.nullable(),
 });
+const fetch = z.object({ type: z.literal('fetch'), slot: count, epoch: count });
 const checkpoint = z.object({
   type: z.literal('checkpoint'),
   /** The decisions that changed the voters, from the asker's epoch up to the checkpoint's. */
@@ -94,7 +95,7 @@ const message = z.discriminatedUnion('type', [
   z.object({ type: z.literal('requests'), requests }),
   /** The sender's last decided slot, and whether it wants the receiver's. */
   z.object({ type: z.literal('status'), slot: count, asks: z.boolean() }),
-  z.object({ type: z.literal('fetch'), slot: count, epoch: count }),
+  fetch,
   z.object({ type: z.literal('decisions'), decisions: listOf(decision, DECISIONS_PER_PAGE_MAX) }),
   checkpoint,
 ]);
@@ -105,6 +106,7 @@ export type ViewChange = z.output<typeof viewChange>;
 export type NewView = z.output<typeof newView>;
 export type PrePrepare = z.output<typeof prePrepare>;
 export type Checkpoint = z.output<typeof checkpoint>;
+export type Fetch = z.output<typeof fetch>;
 export type Message = z.output<typeof message>;
 /** What a voter signs in a slot. */
 export type SlotMessage = PrePrepare | Vote | ViewChange;

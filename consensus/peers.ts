@@ -3,10 +3,8 @@ import type { Message } from './messages.js';
 import type { Position } from './position.js';
 
 export interface PeersOptions {
-  readonly self: string;
   readonly position: () => Position;
   readonly horizonOf: (peer: string) => number;
-  readonly isLinked: (peer: string, other: string) => boolean;
 }
 
 interface Peer {
@@ -23,8 +21,6 @@ interface Peer {
 export class Peers {
   private readonly peers = new Map<string, Peer>();
   private sends: { to: string; message: string }[] = [];
-  /** The peer whose page of decisions is awaited. */
-  private asked: string | undefined;
 
   constructor(private readonly options: PeersOptions) {}
 
@@ -42,14 +38,12 @@ export class Peers {
   }
 
   add(id: string): void {
-    this.remove(id);
     this.peers.set(id, { slot: undefined, told: undefined });
     this.tell(id, true);
   }
 
   remove(id: string): void {
     this.peers.delete(id);
-    this.answered(id);
   }
 
   /** Whether this is news. */
@@ -58,10 +52,6 @@ export class Peers {
     if (peer === undefined || peer.slot === slot) return false;
     peer.slot = slot;
     return true;
-  }
-
-  answered(id: string): void {
-    if (this.asked === id) this.asked = undefined;
   }
 
   lastSlotFor(id: string): number {
@@ -77,20 +67,9 @@ export class Peers {
     return [...this.peers.keys()].filter((id) => this.isLevel(id));
   }
 
-  /** Who should be sent what an author said, by this replica. */
-  audienceOf(author: string): string[] {
-    const { self, position, isLinked } = this.options;
-    const { voters } = position();
-    const hears = (id: string): boolean => {
-      if (id === author || id === self) return true;
-      return author === self ? this.peers.has(id) : isLinked(id, author);
-    };
-    // Followers are troubled only if they may be the way to a voter.
-    const needsRelay = !voters.every(hears);
-    return this.level().filter((id) => {
-      if (author === self) return needsRelay || voters.includes(id);
-      return needsRelay && !hears(id);
-    });
+  ahead(): string[] {
+    const { slot } = this.options.position();
+    return [...this.peers].flatMap(([id, peer]) => ((peer.slot ?? 0) > slot ? id : []));
   }
 
   send(recipients: readonly string[], message: Message): void {
@@ -111,19 +90,8 @@ export class Peers {
       if (told !== this.lastSlotFor(id)) this.tell(id, false);
   }
 
-  /** Asks one peer at a time, so that a long log is not fetched many times over. */
-  fetch(): void {
-    if (this.asked !== undefined) return;
-    const ahead = this.ahead();
-    this.asked = ahead.find((id) => this.options.position().voters.includes(id)) ?? ahead[0];
-    if (this.asked !== undefined) this.ask([this.asked]);
-  }
-
-  /** Asks them all, so that one that lies about its slot, or answers slowly, holds up nothing. */
-  retry(): void {
-    const ahead = this.ahead();
-    this.ask(ahead);
-    this.asked = ahead[0];
+  /** Asks again where those are that seem to be behind, since a status may be lost either way. */
+  remind(): void {
     for (const id of this.behind()) this.tell(id, true);
   }
 
@@ -131,16 +99,6 @@ export class Peers {
     const { sends } = this;
     this.sends = [];
     return sends;
-  }
-
-  private ask(recipients: readonly string[]): void {
-    const { slot, epoch } = this.options.position();
-    this.send(recipients, { type: 'fetch', slot, epoch });
-  }
-
-  private ahead(): string[] {
-    const { slot } = this.options.position();
-    return [...this.peers].flatMap(([id, peer]) => ((peer.slot ?? 0) > slot ? id : []));
   }
 
   private behind(): string[] {

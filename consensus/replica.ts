@@ -1,8 +1,10 @@
 import { Archive } from './archive.js';
+import { CatchUp } from './catch-up.js';
 import { Chain } from './chain.js';
 import { Disk, diskKeys } from './disk.js';
-import { type Decided, type Effects, type Fault, FaultError } from './effects.js';
+import { type Effects, type Fault, FaultError } from './effects.js';
 import { Evidence } from './evidence.js';
+import { Gossip } from './gossip.js';
 import {
   CHECKPOINT_LENGTH_MAX,
   MESSAGE_LENGTH_MAX,
@@ -20,7 +22,7 @@ import {
 import type { ReplicaOptions } from './options.js';
 import { Peers } from './peers.js';
 import { Pool } from './pool.js';
-import { primaryOf } from './position.js';
+import { type Position, primaryOf } from './position.js';
 import { ResendTimer, ViewTimer } from './timers.js';
 import { type Promises, Voter } from './voter.js';
 
@@ -48,28 +50,31 @@ export class Replica<State, Result> {
   private readonly archive: Archive<State, Result>;
   private readonly pool: Pool;
   private readonly peers: Peers;
+  private readonly gossip: Gossip;
+  private readonly catchUp: CatchUp<State, Result>;
   private readonly viewTimer: ViewTimer;
   private readonly resendTimer: ResendTimer;
   private slot: { readonly evidence: Evidence; readonly voter: Voter };
   private sitsOut: boolean;
-  private decided: Decided<State, Result>[] = [];
   private now = 0;
 
   /** Reads what an earlier run stored. Call `tick` next, so that it carries on from there. */
   constructor(private readonly options: ReplicaOptions<State, Result>) {
-    const { keys, read, timeoutMs = TIMEOUT_MS, prunes = false, horizonOf, isLinked } = options;
+    const { keys, read, timeoutMs = TIMEOUT_MS, prunes = false, horizonOf } = options;
+    const isLinked = options.isLinked ?? (() => true);
     if (!(timeoutMs > 0 && timeoutMs < Infinity))
       throw new RangeError('timeoutMs must be positive');
     this.disk = new Disk(read);
     const chain = (this.chain = new Chain(options));
     this.archive = new Archive(chain, this.disk, prunes);
     this.pool = new Pool((request) => chain.authorOf(request));
+    const position = (): Position => chain.position;
     this.peers = new Peers({
-      self: keys.id,
-      position: () => chain.position,
+      position,
       horizonOf: (peer) => horizonOf?.(chain.state, peer) ?? Infinity,
-      isLinked: isLinked ?? (() => true),
     });
+    this.gossip = new Gossip(this.peers, this.pool, { self: keys.id, position, isLinked });
+    this.catchUp = new CatchUp(chain, this.archive, this.peers, prunes);
     this.viewTimer = new ViewTimer(timeoutMs);
     this.resendTimer = new ResendTimer(timeoutMs);
     this.sitsOut = this.disk.load(diskKeys.sitsOut) === true;
@@ -109,12 +114,16 @@ export class Replica<State, Result> {
   connect(peer: string, now: number): Effects<State, Result> {
     return this.step(now, () => {
       this.peers.add(peer);
+      this.catchUp.forget(peer);
       this.resendTimer.hurry(now);
     });
   }
 
   disconnect(peer: string, now: number): Effects<State, Result> {
-    return this.step(now, () => this.peers.remove(peer));
+    return this.step(now, () => {
+      this.peers.remove(peer);
+      this.catchUp.forget(peer);
+    });
   }
 
   /** Takes anything at all from a connected peer. */
@@ -129,7 +138,9 @@ export class Replica<State, Result> {
     return this.step(now, () => {
       if (!this.resendTimer.isDue(now)) return;
       this.resendTimer.backOff(now);
-      this.resend();
+      this.catchUp.retry();
+      this.peers.remind();
+      if (this.pool.size > 0) this.brief(this.peers.level());
     });
   }
 
@@ -143,6 +154,7 @@ export class Replica<State, Result> {
 
   private step(now: number, input: () => void): Effects<State, Result> {
     this.now = now;
+    const { slot } = this.chain.position;
     let fault: Fault | undefined;
     try {
       input();
@@ -150,15 +162,16 @@ export class Replica<State, Result> {
       if (!(error instanceof FaultError)) throw error;
       fault = { kind: error.kind, detail: error.message };
     }
+    if (this.chain.position.slot > slot) this.enterNextSlot();
     this.advance();
-    this.peers.fetch();
+    this.catchUp.fetch();
 
     const resendAt = this.resendTimer.deadline(this.pool.size > 0 || this.peers.isUnsettled, now);
     const wakeAt = Math.min(this.viewDeadline() ?? Infinity, resendAt ?? Infinity);
     return {
       writes: this.disk.takeWrites(),
       sends: this.peers.takeSends(),
-      decided: this.decided.splice(0),
+      decided: this.archive.takeDecided(),
       fault,
       wakeAt: wakeAt === Infinity ? undefined : wakeAt,
     };
@@ -182,19 +195,14 @@ export class Replica<State, Result> {
         if (this.peers.isLevel(peer)) this.brief([peer]);
         return;
       case 'fetch':
-        this.serve(peer, message);
+        this.catchUp.serve(peer, message);
         return;
       case 'decisions':
-        this.catchUp(peer, () => this.takeDecisions(message.decisions));
+        this.catchUp.takePage(peer, message.decisions);
         return;
       case 'checkpoint':
-        if (this.options.prunes !== true || message.decision.slot <= this.lastSlot) return;
-        this.catchUp(peer, () => this.decided.push(this.archive.skipTo(message)));
+        this.catchUp.takeCheckpoint(peer, message);
     }
-  }
-
-  private get lastSlot(): number {
-    return this.chain.position.slot;
   }
 
   private get isVoting(): boolean {
@@ -204,8 +212,7 @@ export class Replica<State, Result> {
   private takeRequest(request: string, isOwn: boolean): void {
     const author = this.pool.add(request, this.now);
     if (author === undefined) return;
-    const audience = this.peers.audienceOf(isOwn ? this.options.keys.id : author);
-    this.peers.send(audience, { type: 'requests', requests: [request] });
+    this.gossip.spreadRequest(request, isOwn ? this.options.keys.id : author);
     this.resendTimer.hurry(this.now);
   }
 
@@ -214,7 +221,7 @@ export class Replica<State, Result> {
     if (!evidence.isNews(message)) return;
     evidence.check(message);
     evidence.add(message);
-    this.peers.send(this.peers.audienceOf(message.voter), message);
+    this.gossip.spread(message);
     if (message.voter !== this.options.keys.id || this.sitsOut) return;
     this.setSitsOut(true);
     throw new FaultError('forgotten', `a peer holds a vote of ours in slot ${message.slot}`);
@@ -237,7 +244,7 @@ export class Replica<State, Result> {
       }
       const decision = evidence.decision();
       if (decision === undefined) return;
-      this.decided.push(this.archive.append(decision));
+      this.archive.append(decision);
       this.enterNextSlot();
     }
   }
@@ -251,44 +258,8 @@ export class Replica<State, Result> {
   private cast(message: SlotMessage): void {
     this.slot.evidence.add(message);
     this.disk.save(diskKeys.promises, this.slot.voter.promises());
-    this.peers.send(this.peers.audienceOf(message.voter), message);
+    this.gossip.spread(message);
     this.resendTimer.hurry(this.now);
-  }
-
-  private serve(peer: string, { slot, epoch }: Extract<Message, { type: 'fetch' }>): void {
-    const last = this.peers.lastSlotFor(peer);
-    if (slot >= last) {
-      this.peers.tell(peer, false);
-      return;
-    }
-    const decisions = this.archive.pageAfter(slot, last);
-    if (decisions.length > 0) {
-      this.peers.send([peer], { type: 'decisions', decisions });
-      return;
-    }
-    const checkpoint = this.archive.checkpointFor(epoch);
-    if (checkpoint && checkpoint.decision.slot <= last) this.peers.send([peer], checkpoint);
-  }
-
-  /** What was certified before a bad decision in the same page stands. */
-  private catchUp(peer: string, take: () => unknown): void {
-    const before = this.lastSlot;
-    try {
-      take();
-    } finally {
-      if (this.lastSlot > before) {
-        this.peers.answered(peer);
-        this.enterNextSlot();
-      }
-    }
-  }
-
-  private takeDecisions(decisions: readonly Decision[]): void {
-    for (const decision of decisions) {
-      if (decision.slot !== this.lastSlot + 1) continue;
-      this.chain.checkDecision(decision);
-      this.decided.push(this.archive.append(decision));
-    }
   }
 
   private enterNextSlot(): void {
@@ -312,26 +283,8 @@ export class Replica<State, Result> {
     return { evidence, voter };
   }
 
-  private resend(): void {
-    this.peers.retry();
-    if (this.pool.size > 0) this.brief(this.peers.level());
-  }
-
-  /**
-   * Sends peers all that this slot holds for them. Their own votes come first, so that one that
-   * has lost its disk finds out before it votes again.
-   */
   private brief(recipients: readonly string[]): void {
-    const { peers, pool, options } = this;
-    const among = (audience: string[]): string[] =>
-      audience.filter((peer) => recipients.includes(peer));
-    const messages = this.slot.evidence.messages();
-    for (const message of messages) peers.send(among([message.voter]), message);
-    if (pool.size > 0) {
-      const audience = among(peers.audienceOf(options.keys.id));
-      peers.send(audience, { type: 'requests', requests: pool.oldest() });
-    }
-    for (const message of messages) peers.send(among(peers.audienceOf(message.voter)), message);
+    this.gossip.brief(recipients, this.slot.evidence.messages());
   }
 
   private viewDeadline(): number | undefined {
