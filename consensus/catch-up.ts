@@ -5,8 +5,10 @@ import type { Peers } from './peers.js';
 
 /** Fetches certified decisions from peers that are ahead, and serves them to those behind. */
 export class CatchUp<State, Result> {
-  /** The peer whose page of decisions is awaited. */
-  private asked: string | undefined;
+  /** Who was asked for the decisions after which slot. It is void once that slot is passed. */
+  private awaited: { readonly peers: readonly string[]; readonly slot: number } | undefined;
+  /** The last peer that sent something certified, and so the first to be asked for more. */
+  private source: string | undefined;
 
   constructor(
     private readonly chain: Chain<State, Result>,
@@ -17,22 +19,22 @@ export class CatchUp<State, Result> {
 
   /** Asks one peer at a time, so that a long log is not fetched many times over. */
   fetch(): void {
-    if (this.asked !== undefined) return;
+    const { slot, voters } = this.chain.position;
+    if (this.awaited?.slot === slot && this.awaited.peers.length > 0) return;
     const ahead = this.peers.ahead();
-    this.asked = ahead.find((id) => this.chain.position.voters.includes(id)) ?? ahead[0];
-    if (this.asked !== undefined) this.ask([this.asked]);
+    const best = ahead.find((id) => id === this.source) ?? ahead.find((id) => voters.includes(id));
+    this.ask(best === undefined ? ahead.slice(0, 1) : [best]);
   }
 
   /** Asks them all, so that one that lies about its slot, or answers slowly, holds up nothing. */
   retry(): void {
-    const ahead = this.peers.ahead();
-    this.ask(ahead);
-    this.asked = ahead[0];
+    this.ask(this.peers.ahead());
   }
 
   /** Awaits nothing more from a peer. */
   forget(peer: string): void {
-    if (this.asked === peer) this.asked = undefined;
+    if (this.awaited === undefined) return;
+    this.awaited = { ...this.awaited, peers: this.awaited.peers.filter((id) => id !== peer) };
   }
 
   serve(peer: string, { slot, epoch }: Fetch): void {
@@ -56,18 +58,19 @@ export class CatchUp<State, Result> {
       if (decision.slot !== this.chain.position.slot + 1) continue;
       this.chain.checkDecision(decision);
       this.archive.append(decision);
-      this.forget(peer);
+      this.source = peer;
     }
   }
 
   takeCheckpoint(peer: string, checkpoint: Checkpoint): void {
     if (!this.prunes || checkpoint.decision.slot <= this.chain.position.slot) return;
     this.archive.skipTo(checkpoint);
-    this.forget(peer);
+    this.source = peer;
   }
 
   private ask(recipients: readonly string[]): void {
     const { slot, epoch } = this.chain.position;
+    this.awaited = { peers: recipients, slot };
     this.peers.send(recipients, { type: 'fetch', slot, epoch });
   }
 }
