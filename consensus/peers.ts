@@ -58,9 +58,12 @@ export class Peers {
     return Math.min(this.options.position().slot, this.options.horizonOf(id));
   }
 
+  mayLearnNext(id: string): boolean {
+    return this.options.horizonOf(id) > this.options.position().slot;
+  }
+
   isLevel(id: string): boolean {
-    const { slot } = this.options.position();
-    return this.peers.get(id)?.slot === slot && this.options.horizonOf(id) > slot;
+    return this.peers.get(id)?.slot === this.options.position().slot && this.mayLearnNext(id);
   }
 
   level(): string[] {

@@ -141,6 +141,8 @@ export class Replica<State, Result> {
       this.catchUp.retry();
       this.peers.remind();
       if (this.pool.size > 0) this.brief(this.peers.level());
+      // A replica that trails a busy log may never be level with anyone.
+      this.gossip.offerRequests(this.peers.ahead().filter((peer) => this.peers.mayLearnNext(peer)));
     });
   }
 
