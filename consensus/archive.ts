@@ -85,7 +85,7 @@ export class Archive<State, Result> {
       if (handover === undefined || handover.slot >= decision.slot) break;
       handovers.push(handover);
     }
-    return { type: 'checkpoint', handovers, decision, state };
+    return { type: 'checkpoint', epoch, handovers, decision, state };
   }
 
   private next(): Decision | undefined {

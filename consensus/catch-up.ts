@@ -1,5 +1,6 @@
 import type { Archive } from './archive.js';
 import type { Chain } from './chain.js';
+import { CHECKPOINT_LENGTH_MAX } from './limits.js';
 import type { Checkpoint, Decision, Fetch } from './messages.js';
 import type { Peers } from './peers.js';
 
@@ -37,7 +38,7 @@ export class CatchUp<State, Result> {
     this.awaited = { ...this.awaited, peers: this.awaited.peers.filter((id) => id !== peer) };
   }
 
-  serve(peer: string, { slot, epoch }: Fetch): void {
+  serve(peer: string, { slot, epoch, prunes }: Fetch): void {
     const last = this.peers.lastSlotFor(peer);
     if (slot >= last) {
       this.peers.tell(peer, false);
@@ -48,8 +49,11 @@ export class CatchUp<State, Result> {
       this.peers.send([peer], { type: 'decisions', decisions });
       return;
     }
-    const checkpoint = this.archive.checkpointFor(epoch);
-    if (checkpoint && checkpoint.decision.slot <= last) this.peers.send([peer], checkpoint);
+    const checkpoint = prunes ? this.archive.checkpointFor(epoch) : undefined;
+    if (checkpoint === undefined || checkpoint.decision.slot > last) return;
+    // The asker would blame this replica for a longer one.
+    if (JSON.stringify(checkpoint).length > CHECKPOINT_LENGTH_MAX) return;
+    this.peers.send([peer], checkpoint);
   }
 
   /** What was certified before a bad decision in the same page stands. */
@@ -63,14 +67,17 @@ export class CatchUp<State, Result> {
   }
 
   takeCheckpoint(peer: string, checkpoint: Checkpoint): void {
-    if (!this.prunes || checkpoint.decision.slot <= this.chain.position.slot) return;
-    this.archive.skipTo(checkpoint);
+    const { slot, epoch } = this.chain.position;
+    if (!this.prunes || checkpoint.decision.slot <= slot || checkpoint.epoch > epoch) return;
+    // This replica may have passed some of the handovers since it asked.
+    const handovers = checkpoint.handovers.slice(epoch - checkpoint.epoch);
+    this.archive.skipTo({ ...checkpoint, epoch, handovers });
     this.source = peer;
   }
 
   private ask(recipients: readonly string[]): void {
     const { slot, epoch } = this.chain.position;
     this.awaited = { peers: recipients, slot };
-    this.peers.send(recipients, { type: 'fetch', slot, epoch });
+    this.peers.send(recipients, { type: 'fetch', slot, epoch, prunes: this.prunes });
   }
 }

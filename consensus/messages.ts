@@ -79,10 +79,18 @@ const prePrepare = cast.extend({
   batch,
   newView: newView.nullable(),
 });
-const fetch = z.object({ type: z.literal('fetch'), slot: count, epoch: count });
+/** The asker's last decided slot, its epoch, and whether it would take a checkpoint. */
+const fetch = z.object({
+  type: z.literal('fetch'),
+  slot: count,
+  epoch: count,
+  prunes: z.boolean(),
+});
 const checkpoint = z.object({
   type: z.literal('checkpoint'),
-  /** The decisions that changed the voters, from the asker's epoch up to the checkpoint's. */
+  /** The epoch that the asker was in. */
+  epoch: count,
+  /** The decisions that changed the voters, from that epoch up to the checkpoint's. */
   handovers: z.array(decision),
   decision,
   state: z.string(),

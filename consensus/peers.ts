@@ -55,11 +55,11 @@ export class Peers {
   }
 
   lastSlotFor(id: string): number {
-    return Math.min(this.options.position().slot, this.options.horizonOf(id));
+    return Math.min(this.options.position().slot, this.horizonOf(id));
   }
 
   mayLearnNext(id: string): boolean {
-    return this.options.horizonOf(id) > this.options.position().slot;
+    return this.horizonOf(id) > this.options.position().slot;
   }
 
   isLevel(id: string): boolean {
@@ -102,6 +102,11 @@ export class Peers {
     const { sends } = this;
     this.sends = [];
     return sends;
+  }
+
+  /** It may be sent as a slot, so it has to be one. */
+  private horizonOf(id: string): number {
+    return Math.max(0, Math.floor(this.options.horizonOf(id)));
   }
 
   private behind(): string[] {
