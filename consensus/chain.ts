@@ -1,4 +1,4 @@
-import { digestOf, digestOfBatch, encodeState } from './digest.js';
+import { digestOf, digestOfBatch, encodeState, isStateOf } from './digest.js';
 import { type Decided, FaultError } from './effects.js';
 import { Electorate } from './electorate.js';
 import { ID_LENGTH_MAX, VOTERS_MAX } from './limits.js';
@@ -25,9 +25,10 @@ export class Chain<State, Result> {
 
   constructor(private readonly options: LogOptions<State, Result>) {
     const { name, genesis, rules } = options;
-    const voters = checkedVoters(rules.votersOf(genesis));
-    const digest = digestOf(JSON.stringify([name, encodeState(genesis)]));
-    this.state = genesis;
+    const text = encodeState(genesis);
+    this.state = JSON.parse(text) as State;
+    const voters = checkedVoters(rules.votersOf(this.state));
+    const digest = digestOf(JSON.stringify([name, text]));
     this.position = { slot: 0, digest, epoch: 0, voters, view: 0 };
   }
 
@@ -77,7 +78,7 @@ export class Chain<State, Result> {
       this.checkCertified(position, step);
       position = positionAfter(position, step);
     }
-    if (digestOf(state) !== decision.batch.state) {
+    if (!isStateOf(decision.batch, state)) {
       throw new FaultError('forged', 'a checkpoint is not the state that was signed');
     }
     this.moveTo(position, JSON.parse(state) as State);
@@ -99,10 +100,13 @@ export class Chain<State, Result> {
       return this.rehearsed.outcome;
     }
     const { rules } = this.options;
-    const { state, result } = rules.execute(this.state, requests, this.position.slot + 1);
+    const { state: built, result } = rules.execute(this.state, requests, this.position.slot + 1);
+    // The rules see each state as a checkpoint would restore it, down to the order of its keys.
+    const text = encodeState(built);
+    const state = JSON.parse(text) as State;
     const next = checkedVoters(rules.votersOf(state));
     const voters = isSameList(next, this.position.voters) ? null : next;
-    const outcome = { state, result, voters, stateDigest: digestOf(encodeState(state)) };
+    const outcome = { state, result, voters, stateDigest: digestOf(text) };
     this.rehearsed = { requests, outcome };
     return outcome;
   }

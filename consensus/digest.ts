@@ -9,6 +9,11 @@ export function digestOfBatch({ previous, view, requests, state, voters }: Batch
   return digestOf(JSON.stringify([previous, view, requests, state, voters]));
 }
 
+/** Half a surrogate pair hashes as U+FFFD does, so a text that has one could pass for another. */
+export function isStateOf(batch: Batch, text: string): boolean {
+  return !/\p{Surrogate}/u.test(text) && digestOf(text) === batch.state;
+}
+
 /** JSON with sorted keys, so that equal states have one text however they were built. */
 export function encodeState(state: unknown): string {
   return JSON.stringify(state, (_, value: unknown) => {
