@@ -20,6 +20,8 @@ interface Outcome<State, Result> {
 export class Chain<State, Result> {
   state: State;
   position: Position;
+  /** The digest of the log's name and genesis. */
+  readonly origin: string;
   /** A voter executes a batch to check it, and need not again when it is decided. */
   private rehearsed: { requests: readonly string[]; outcome: Outcome<State, Result> } | undefined;
 
@@ -28,12 +30,12 @@ export class Chain<State, Result> {
     const text = encodeState(genesis);
     this.state = JSON.parse(text) as State;
     const voters = checkedVoters(rules.votersOf(this.state));
-    const digest = digestOf(JSON.stringify([name, text]));
-    this.position = { slot: 0, digest, epoch: 0, voters, view: 0 };
+    this.origin = digestOf(JSON.stringify([name, text]));
+    this.position = { slot: 0, digest: this.origin, epoch: 0, voters, view: 0 };
   }
 
   electorate(position = this.position, slot = position.slot + 1): Electorate {
-    return new Electorate(this.options.name, this.options.keys, position, slot);
+    return new Electorate(this.origin, this.options.keys, position, slot);
   }
 
   authorOf(request: string): string | undefined {

@@ -16,7 +16,7 @@ export class Electorate {
   private readonly context: readonly unknown[];
 
   constructor(
-    name: string,
+    origin: string,
     private readonly keys: Pick<Keys, 'verify'>,
     { epoch, voters }: Position,
     readonly slot: number,
@@ -24,7 +24,7 @@ export class Electorate {
     this.voters = voters;
     this.quorum = quorumOf(voters.length);
     this.faults = faultsTolerated(voters.length);
-    this.context = [PROTOCOL, name, epoch, slot];
+    this.context = [PROTOCOL, origin, epoch, slot];
   }
 
   primaryOf(view: number): string {

@@ -4,10 +4,12 @@ import { createPrivateKey, createPublicKey, sign, verify } from 'node:crypto';
 const PRIVATE_KEY_HEADER = Buffer.from('302e020100300506032b657004220420', 'hex');
 const PUBLIC_KEY_HEADER = Buffer.from('302a300506032b6570032100', 'hex');
 const KEY_BYTES = 32;
+const ID = /^[0-9a-f]{64}$/;
 
 /** A replica's own key, and its way to check others' signatures. */
 export interface Keys {
   readonly id: string;
+  /** Gives at most 256 characters. */
   sign(statement: string): string;
   /** Must give the same answer on every replica, and never throw. */
   verify(signer: string, statement: string, signature: string): boolean;
@@ -27,10 +29,13 @@ export function ed25519Keys(secret: Uint8Array): Keys {
 }
 
 function isSignedBy(signer: string, statement: string, signature: string): boolean {
+  // Node's decoders skip what they cannot read, which would let one key vote under many ids.
+  const bytes = Buffer.from(signature, 'base64');
+  if (!ID.test(signer) || bytes.toString('base64') !== signature) return false;
   try {
     const der = Buffer.concat([PUBLIC_KEY_HEADER, Buffer.from(signer, 'hex')]);
     const key = createPublicKey({ key: der, format: 'der', type: 'spki' });
-    return verify(null, Buffer.from(statement), key, Buffer.from(signature, 'base64'));
+    return verify(null, Buffer.from(statement), key, bytes);
   } catch {
     return false;
   }

@@ -22,7 +22,7 @@ export interface Rules<State, Result> {
 
 /** What makes a log, and where it is kept. */
 export interface LogOptions<State, Result> {
-  /** Enters every signature, so that none counts in another log. */
+  /** Enters every signature with the genesis, so that none counts in another log. */
   readonly name: string;
   /** The state before the first slot. */
   readonly genesis: State;
