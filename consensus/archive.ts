@@ -4,29 +4,18 @@ import { type Disk, diskKeys } from './disk.js';
 import type { Decided } from './effects.js';
 import { DECISIONS_PER_PAGE_MAX, PAGE_LENGTH, SLOTS_PER_CHECKPOINT } from './limits.js';
 import type { Checkpoint, Decision } from './messages.js';
-import { isCheckpoint, type Position } from './position.js';
-
-/** A decision's certificate covers the state after it, so a checkpoint is stable from the start. */
-export interface StoredCheckpoint {
-  readonly position: Position;
-  readonly decision: Decision;
-  readonly state: string;
-}
+import { isCheckpoint } from './position.js';
+import type { StoredCheckpoint } from './restore.js';
 
 /** Keeps a chain on disk: each decision with its certificate, and the latest checkpoint. */
 export class Archive<State, Result> {
   private decided: Decided<State, Result>[] = [];
 
-  /** Brings the chain to where it stood, from the checkpoint and the decisions since. */
   constructor(
     private readonly chain: Chain<State, Result>,
     private readonly disk: Disk,
     private readonly prunes: boolean,
-  ) {
-    const stored = this.checkpoint();
-    if (stored !== undefined) chain.moveTo(stored.position, JSON.parse(stored.state) as State);
-    for (let next = this.next(); next !== undefined; next = this.next()) chain.append(next);
-  }
+  ) {}
 
   decision(slot: number): Decision | undefined {
     return this.disk.load(diskKeys.decision(slot)) as Decision | undefined;
@@ -76,7 +65,7 @@ export class Archive<State, Result> {
 
   /** The latest checkpoint, with what a replica in that epoch needs to trust it. */
   checkpointFor(epoch: number): Checkpoint | undefined {
-    const stored = this.checkpoint();
+    const stored = this.disk.load(diskKeys.checkpoint) as StoredCheckpoint | undefined;
     if (stored === undefined) return undefined;
     const { decision, state } = stored;
     const handovers: Decision[] = [];
@@ -88,17 +77,10 @@ export class Archive<State, Result> {
     return { type: 'checkpoint', epoch, handovers, decision, state };
   }
 
-  private next(): Decision | undefined {
-    return this.decision(this.chain.position.slot + 1);
-  }
-
-  private checkpoint(): StoredCheckpoint | undefined {
-    return this.disk.load(diskKeys.checkpoint) as StoredCheckpoint | undefined;
-  }
-
   private saveCheckpoint(decision: Decision): void {
-    const { position, state } = this.chain;
-    this.disk.save(diskKeys.checkpoint, { position, decision, state: encodeState(state) });
+    const { origin, position, state } = this.chain;
+    const stored: StoredCheckpoint = { origin, position, decision, state: encodeState(state) };
+    this.disk.save(diskKeys.checkpoint, stored);
   }
 
   private keepHandover(epoch: number, decision: Decision): void {

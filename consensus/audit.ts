@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Archive } from './archive.js';
 import { Chain } from './chain.js';
 import { Disk, diskKeys } from './disk.js';
 import type { Decided } from './effects.js';
 import { readDecision } from './messages.js';
 import type { LogOptions } from './options.js';
+import { restore } from './restore.js';
 
 /**
  * Replays a log that was never pruned from its genesis, as if a stranger had sent it, and yields
@@ -25,7 +25,7 @@ export function* auditLog<State, Result>(
   }
 
   const started = new Chain(options);
-  new Archive(started, new Disk(options.read), false);
+  restore(started, new Disk(options.read));
   const factsOf = ({ position, state }: Chain<State, Result>): unknown =>
     JSON.parse(JSON.stringify([position, state]));
   if (!isDeepStrictEqual(factsOf(started), factsOf(chain))) {

@@ -23,6 +23,7 @@ import type { ReplicaOptions } from './options.js';
 import { Peers } from './peers.js';
 import { Pool } from './pool.js';
 import { type Position, primaryOf } from './position.js';
+import { restore } from './restore.js';
 import { ResendTimer, ViewTimer } from './timers.js';
 import { type Promises, Voter } from './voter.js';
 
@@ -66,6 +67,7 @@ export class Replica<State, Result> {
       throw new RangeError('timeoutMs must be positive');
     this.disk = new Disk(read);
     const chain = (this.chain = new Chain(options));
+    restore(chain, this.disk);
     this.archive = new Archive(chain, this.disk, prunes);
     this.pool = new Pool((request) => chain.authorOf(request));
     const position = (): Position => chain.position;
