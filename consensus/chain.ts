@@ -38,8 +38,13 @@ export class Chain<State, Result> {
     return new Electorate(this.origin, this.options.keys, position, slot);
   }
 
+  /** A request is any text that a peer likes, so one on which the rules throw is only refused. */
   authorOf(request: string): string | undefined {
-    return this.options.rules.authorOf(this.state, request);
+    try {
+      return this.options.rules.authorOf(this.state, request);
+    } catch {
+      return undefined;
+    }
   }
 
   draft(requests: readonly string[], view: number): Batch {

@@ -20,3 +20,5 @@ export const SLOTS_PER_CHECKPOINT = 64;
 export const TIMEOUT_MS = 2000;
 /** The timeout doubles with each view of a slot, this many times. */
 export const DOUBLINGS_MAX = 5;
+/** Even when doubled, a timeout stays below 2^31 ms, from where `setTimeout` fires at once. */
+export const TIMEOUT_MS_MAX = 2 ** (31 - DOUBLINGS_MAX) - 1;

@@ -9,10 +9,13 @@ export interface Rules<State, Result> {
   votersOf(state: State): readonly string[];
   /**
    * Who answers for a request, or `undefined` if it may not be ordered in this state. This is the
-   * duplicate filter: it must refuse a request that has been executed.
+   * duplicate filter: it must refuse a request that has been executed. To throw is to refuse.
    */
   authorOf(state: State, request: string): string | undefined;
-  /** Each request has passed `authorOf` in `state`, but may conflict with one before it. */
+  /**
+   * Each request has passed `authorOf` in `state`, but may conflict with one before it. It must not
+   * throw, nor lead to a state whose voters are out of bounds.
+   */
   execute(
     state: State,
     requests: readonly string[],

@@ -31,7 +31,7 @@ export function positionAfter(before: Position, { slot, batch }: Decision): Posi
   let view = batch.view;
   // A primary that has just worked keeps its place when the list changes under it.
   const kept = voters.indexOf(primaryOf(before.voters, view));
-  while (kept >= 0 && view % voters.length !== kept) view++;
+  if (kept >= 0) view += (kept + voters.length - (view % voters.length)) % voters.length;
   // One that is slow on purpose, but never late, lasts only until the next checkpoint.
   if (isCheckpoint(slot)) view++;
   const epoch = before.epoch + (batch.voters === null ? 0 : 1);

@@ -63,8 +63,6 @@ export class Replica<State, Result> {
   constructor(private readonly options: ReplicaOptions<State, Result>) {
     const { keys, read, timeoutMs = TIMEOUT_MS, prunes = false, horizonOf } = options;
     const isLinked = options.isLinked ?? (() => true);
-    if (!(timeoutMs > 0 && timeoutMs < Infinity))
-      throw new RangeError('timeoutMs must be positive');
     this.disk = new Disk(read);
     const chain = (this.chain = new Chain(options));
     restore(chain, this.disk);

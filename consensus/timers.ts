@@ -1,4 +1,4 @@
-import { DOUBLINGS_MAX } from './limits.js';
+import { DOUBLINGS_MAX, TIMEOUT_MS_MAX } from './limits.js';
 
 const FIRST_RESEND_SHARE = 1 / 4;
 const LAST_RESEND_SHARE = 2;
@@ -12,7 +12,10 @@ export class ViewTimer {
   private first = { view: -1, since: 0 };
   private later: { readonly view: number; readonly since: number } | undefined;
 
-  constructor(private readonly timeoutMs: number) {}
+  constructor(private readonly timeoutMs: number) {
+    if (timeoutMs > 0 && timeoutMs <= TIMEOUT_MS_MAX) return;
+    throw new RangeError(`timeoutMs must be above 0 and at most ${TIMEOUT_MS_MAX}`);
+  }
 
   /**
    * A primary's time runs on from slot to slot. Serving others does not excuse it, and nor does a
