@@ -1,0 +1,21 @@
+import { expect, it } from 'vitest';
+import { fuzzParser } from '../consensus/parser-fuzz.js';
+import { KINDS, playRun } from '../consensus/random-run.js';
+import { eachSeed } from '../support/seeded.js';
+
+const RUNS = 450;
+const HANG_MS = 3_600_000;
+
+it.each(KINDS)(
+  'stays safe in bad weather, and recovers: %s',
+  { timeout: HANG_MS },
+  async (kind) => {
+    let slots = 0;
+    await eachSeed(RUNS, (dice, run) => (slots += playRun(dice, run, kind)));
+    expect(slots).toBeGreaterThan(3 * RUNS);
+  },
+);
+
+it('survives real messages with any part damaged', { timeout: HANG_MS }, () =>
+  eachSeed(50, (dice) => expect(fuzzParser(dice, 1000)).toContain('forged')),
+);
