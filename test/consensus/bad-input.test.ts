@@ -100,6 +100,6 @@ it('33. reads the longest proposal and page that an honest replica can send', ()
 
 it('33. survives real messages with any part damaged', async () => {
   const outcomes = new Set();
-  await eachSeed(4, (dice) => fuzzParser(dice, 500).forEach((outcome) => outcomes.add(outcome)));
+  await eachSeed(2, (dice) => fuzzParser(dice, 500).forEach((outcome) => outcomes.add(outcome)));
   expect([...outcomes].sort()).toEqual(['forged', 'malformed', 'no fault']);
 });

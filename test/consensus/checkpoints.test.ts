@@ -78,7 +78,12 @@ it('25. refuses a checkpoint whose state or line of voters is not the signed one
   for (const lie of lies) {
     expect(cluster.inject('b', 'z', { ...checkpoint, ...lie }).fault?.kind).toBe('forged');
   }
+  const forLaterEpoch = { ...checkpoint, epoch: 1, handovers: handovers.slice(1) };
+  expect(cluster.inject('b', 'z', forLaterEpoch).fault).toBeUndefined();
   expect(cluster.host('z').disk.size).toBe(0);
+  const keeper = cluster.add('k', { prunes: false });
+  cluster.start(keeper);
+  expect(cluster.inject('b', keeper, checkpoint).decided).toEqual([]);
   expect(cluster.inject('b', 'z', checkpoint).decided).toMatchObject([{ result: undefined }]);
   expect(cluster.inject('b', 'z', checkpoint).decided).toEqual([]);
 });

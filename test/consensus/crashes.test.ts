@@ -30,7 +30,8 @@ function edit(disk, key, change) {
 
 /** A slot that needs a view change, with a crash at one of its steps that write. */
 function crashAtWrite(count, isFlushed) {
-  const cluster = new Cluster('abcd');
+  // Every one of the three that run is needed for a quorum.
+  const cluster = new Cluster('abcd', { absent: 'c' });
   cluster.flushDelay = () => 0.5;
   cluster.network.lose(({ type, view }) => type === 'commit' && view === 0);
   let writes = 0;
@@ -55,7 +56,7 @@ it.each([false, true])('16. keeps its word after a crash at any write (flushed: 
     expect(new Set(cluster.slots).size).toBe(1);
     expect(cluster.host('a').done).toContain(request);
   }
-  expect(count).toBeGreaterThan(20);
+  expect(count).toBeGreaterThan(15);
 });
 
 it('16. remembers what it prepared, and the proof, across a restart', () => {

@@ -71,3 +71,13 @@ it('catches up from a voter that it does not know of yet', () => {
   cluster.settle();
   expect(cluster.slots).toEqual([1, 1]);
 });
+
+it('shows no request to a stranger that claims to be ahead', () => {
+  const cluster = new Cluster('abcd', { others: 'z', absent: 'cdz', horizonOf: horizonWith(0) });
+  cluster.step('b', 'connect', 'z');
+  cluster.inject('z', 'b', status(9));
+  cluster.submit('b');
+  cluster.run(TIMEOUT);
+  const types = new Set(sentTo(cluster, 'z').map(({ type }) => type));
+  expect(types).toEqual(new Set(['status', 'fetch']));
+});
