@@ -35,6 +35,10 @@ export interface ReplicaStatus {
   readonly voters: readonly string[];
   /** How many requests wait to be ordered. */
   readonly waiting: number;
+  /** When the oldest of them arrived. */
+  readonly waitingSince: number | undefined;
+  /** The voters whose messages this replica holds for the open slot. */
+  readonly heardFrom: readonly string[];
   readonly sitsOut: boolean;
   /** Each connected peer's last slot, by its own word, once it has said. */
   readonly peers: ReadonlyMap<string, number | undefined>;
@@ -90,7 +94,9 @@ export class Replica<State, Result> {
     const { view } = this.slot.voter;
     const primary = primaryOf(voters, view);
     const { sitsOut, pool, peers } = this;
-    return { slot, view, primary, voters, waiting: pool.size, sitsOut, peers: peers.slots() };
+    const heardFrom = [...new Set(this.slot.evidence.messages().map(({ voter }) => voter))];
+    const progress = { waiting: pool.size, waitingSince: pool.oldestAt, heardFrom };
+    return { slot, view, primary, voters, ...progress, sitsOut, peers: peers.slots() };
   }
 
   decision(slot: number): Decision | undefined {

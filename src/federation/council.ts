@@ -4,6 +4,7 @@ import {
   type Effects,
   type Fault,
   Replica,
+  type ReplicaOptions,
   type ReplicaStatus,
 } from '../../consensus/index.js';
 import { type Charter, formerIn, memberIn } from '../governance/charter.js';
@@ -11,9 +12,11 @@ import type { Outcome } from '../governance/events.js';
 import type { Founding } from '../governance/founding.js';
 import { Membership } from '../governance/membership.js';
 import { logOf, votingKeysOf } from '../governance/rules.js';
-import type { NodeId } from '../ledger/identity.js';
+import type { Identity, NodeId } from '../ledger/identity.js';
 import type { Peer } from '../replication/peer.js';
 import type { Timer } from '../runtime/clock.js';
+import { messageOf } from '../runtime/log.js';
+import { DamageError } from '../storage/store.js';
 import type { Context } from './context.js';
 import { outcomesKey, type Records } from './records.js';
 
@@ -35,10 +38,7 @@ export class Council {
     /** Told of decisions in the step that applies them. It must not call back into the council. */
     private readonly decided: (outcomes: readonly Outcome[]) => void,
   ) {
-    this.replica = new Replica({
-      ...logOf(founding),
-      keys: votingKeysOf(context.identity),
-      read: (key) => records.readLog(key),
+    this.replica = openReplica(founding, records, context.identity, {
       isLinked: (peer, other) => context.replicator.topology.isLinked(peer, other),
       horizonOf,
     });
@@ -132,6 +132,20 @@ export class Council {
       this.records.set(outcomesKey(decision.slot), result);
     this.membership = new Membership(this.founding.id, this.status().slot, this.charter);
     this.decided(decided.flatMap(({ result }) => result ?? []));
+  }
+}
+
+export function openReplica(
+  founding: Founding,
+  records: Records,
+  identity: Identity,
+  links: Pick<ReplicaOptions<Charter, Outcome[]>, 'isLinked' | 'horizonOf'> = {},
+): Replica<Charter, Outcome[]> {
+  const read = (key: string): string | undefined => records.readLog(key);
+  try {
+    return new Replica({ ...logOf(founding), keys: votingKeysOf(identity), read, ...links });
+  } catch (error) {
+    throw new DamageError(messageOf(error), { cause: error });
   }
 }
 

@@ -80,7 +80,7 @@ export class Operator {
     if (!isInEffect(seat.council.charter, motion)) {
       const act = { type: 'approve', motion, ...(reason && { reason }) } as const;
       const ending = await this.order([act], force === true);
-      if (ending === undefined) return this.waiting(proposalIdOf(motion));
+      if (ending === undefined) return this.waiting(seat, proposalIdOf(motion));
       // Other operators' approvals may have been enough meanwhile.
       if (!isInEffect(seat.council.charter, motion)) checkAccepted(ending);
     }
@@ -117,8 +117,9 @@ export class Operator {
 
   /** Orders acts as one request: all of them take effect, or none. */
   async request(acts: Act[], force = false): Promise<Verdict> {
+    const seat = this.seat();
     const ending = await this.order(acts, force);
-    if (ending === undefined) return this.waiting(null);
+    if (ending === undefined) return this.waiting(seat, null);
     checkAccepted(ending);
     const state = ending.events.some(({ type }) => type === 'approved') ? 'open' : 'done';
     return {
@@ -132,17 +133,17 @@ export class Operator {
   /** Removing a voter that can be reached may leave too few that can, and then nothing mends it. */
   private checkQuorumAfter(acts: readonly Act[]): void {
     const { context } = this.federation;
-    const { charter } = this.seat().council;
+    const { council } = this.seat();
+    const { charter } = council;
     const removed = acts.flatMap((act) => {
       if (act.type !== 'approve') return act.type === 'leave' ? context.identity.id : [];
       const { motion } = act;
       const isRemoval = motion.type === 'demote' || motion.type === 'expel';
       return isRemoval ? presentKeyOf(charter, motion.node) : [];
     });
-    const voters = votersOf(charter);
-    const rest = voters.filter((voter) => !removed.includes(voter));
-    const after = quorumReport(context, rest);
-    if (after.canDecide || !quorumReport(context, voters).canDecide) return;
+    const rest = votersOf(charter).filter((voter) => !removed.includes(voter));
+    const after = quorumReport(context, council, rest);
+    if (after.canDecide || !quorumReport(context, council).canDecide) return;
     const advice = 'remove the missing voters first, or insist with --force';
     throw new Refusal('invalid_argument', `that would leave ${whyNoQuorum(after)}; ${advice}`);
   }
@@ -162,16 +163,15 @@ export class Operator {
     const unlisten = outbox.listen((queued ?? outbox.add(acts)).id, (heard) => (ending = heard));
     const hasEnded = (): boolean => ending !== undefined;
     await this.until(hasEnded, BRIEF_PATIENCE_MS);
-    if (quorumReport(this.federation.context, votersOf(council.charter)).canDecide) {
+    if (quorumReport(this.federation.context, council).canDecide) {
       await this.until(hasEnded, DECISION_PATIENCE_MS - BRIEF_PATIENCE_MS);
     }
     unlisten();
     return ending;
   }
 
-  private waiting(proposal: Hash | null): Verdict {
-    const { context, membership } = this.federation;
-    const report = quorumReport(context, membership.charter ? votersOf(membership.charter) : []);
+  private waiting({ council }: Seat, proposal: Hash | null): Verdict {
+    const report = quorumReport(this.federation.context, council);
     const cause = report.canDecide ? 'the voters have not decided yet' : whyNoQuorum(report);
     const message = `${cause}. The request stays queued, and takes effect once it is decided`;
     return { state: 'waiting', message, proposal };

@@ -1,6 +1,4 @@
-import { Replica } from '../../consensus/index.js';
 import type { Founding } from '../governance/founding.js';
-import { logOf, votingKeysOf } from '../governance/rules.js';
 import type { Identity } from '../ledger/identity.js';
 import { AddressBook } from '../replication/address-book.js';
 import type { Clock } from '../runtime/clock.js';
@@ -9,6 +7,7 @@ import { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
+import { openReplica } from './council.js';
 import { Affiliation, newFounding } from './records.js';
 import { INVITATION } from './seeker.js';
 
@@ -31,9 +30,7 @@ export async function recoverFederation(options: RecoveryOptions): Promise<Found
   const old = affiliation.current();
   if (old === undefined) throw new Error('this node has no federation to recover from');
 
-  const records = affiliation.recordsOf(old.id);
-  const read = (key: string): string | undefined => records.readLog(key);
-  const { state } = new Replica({ ...logOf(old), keys: votingKeysOf(identity), read });
+  const { state } = openReplica(old, affiliation.recordsOf(old.id), identity);
   const expelled = state.former.flatMap(({ node, how }) =>
     how === 'left' || node === identity.id ? [] : node,
   );

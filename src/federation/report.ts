@@ -46,11 +46,11 @@ export interface SeatReport extends QuorumReport {
 
 export function reportOn(context: Context, seat: Seat, own: Profile): SeatReport {
   const { council, door, outbox } = seat;
-  const { slot, view, primary, voters } = council.status();
+  const { slot, view, primary } = council.status();
   const { members, proposals, consents } = council.charter;
   const nodes = members.map(({ node }) => node);
   return {
-    ...quorumReport(context, voters),
+    ...quorumReport(context, council),
     ...{ slot, view, primary },
     members: reportOnMembers(context, seat, own),
     proposals: proposals.flatMap((proposal) => reportOnProposal(context, seat, proposal) ?? []),

@@ -109,6 +109,15 @@ describe('without a quorum', () => {
     expect(again.node.federation.membership.has(node)).toBe(true);
   });
 
+  it('voters that are linked but frozen are named as missing too', async () => {
+    const cluster = new Cluster();
+    const [a, b, ...frozen] = await cluster.mesh(...'abcd');
+    for (const { store } of frozen) store.stall();
+    const { message } = await cluster.approve([a], SMALL_WORKS);
+    expect(message).toMatch(/^no quorum: 2 of 4 voters answer/);
+    expect(b.node.report().missing.toSorted()).toEqual(frozen.map(({ id }) => id).sort());
+  });
+
   it('is not where a removal leaves the rest, unless the operator insists', async () => {
     const cluster = new Cluster();
     const [a, , c] = await cluster.mesh(...'abc');

@@ -143,7 +143,7 @@ describe('a decision', () => {
       /lacks \d distinct voters/,
     ],
     ['a rewritten request', /decision/, 1, edited(withOtherRequest), /not signed by a voter/],
-    ['a missing decision', /decision/, 2, () => undefined, /slot 3 is missing/],
+    ['a missing decision', /decision/, 2, () => undefined, /after slot 2: a decision is missing/],
     ['a missing last decision', /decision/, -1, () => undefined, /is missing/],
     ['a rewritten outcome', /outcomes/, 0, edited(() => []), /the outcome of slot 1/],
     [
