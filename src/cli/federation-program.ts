@@ -39,7 +39,10 @@ export function addFederationCommands(xudanu: Command): void {
     );
   };
   const force = (): Option =>
-    new Option('--force', 'even if too few reachable voters would remain');
+    new Option(
+      '--force',
+      'even if too few reachable voters would remain, or writes be left behind',
+    );
 
   add(
     'status',
@@ -61,6 +64,12 @@ export function addFederationCommands(xudanu: Command): void {
       command.option('--reason <text>', 'why, for the log').addOption(force());
     }
   }
+  add(
+    'expel-guests <slot>',
+    'approve putting out every guest that joined in or after a slot of the log',
+    (run, flags, [slot = '']) =>
+      run.propose(flags, { type: 'expel-guests', from: parsePolicyValue(slot) }),
+  ).option('--reason <text>', 'why, for the log');
   add('set <policy> <value>', 'approve a change of policy', (run, flags, [policy, value = '']) =>
     run.propose(flags, { type: 'set', policy, value: parsePolicyValue(value) }),
   ).addHelpText('after', POLICIES);

@@ -9,7 +9,7 @@ import { readWhereabouts } from './whereabouts.js';
 export const DEFAULT_DATA_DIR = './data';
 const CONNECT_TIMEOUT_MS = 10_000;
 /** Longer than a node waits for a decision, so that this ends only the wait for a frozen node. */
-const ANSWER_TIMEOUT_MS = 30_000;
+const ANSWER_TIMEOUT_MS = 40_000;
 
 export interface TargetFlags {
   readonly dataDir?: string;

@@ -9,7 +9,7 @@ import type { Peer } from '../replication/peer.js';
 import type { Governance } from '../replication/replicator.js';
 import { Coalescer } from '../runtime/clock.js';
 import { ADDRESSES_PER_NODE_MAX } from '../runtime/limits.js';
-import { howToAdmit, whyApart, whyOutside } from './advice.js';
+import { Adviser } from './advice.js';
 import type { Context } from './context.js';
 import { Lobby } from './lobby.js';
 import { type LobbyMessage, readLobbyMessage } from './lobby-messages.js';
@@ -19,13 +19,15 @@ import { Seeker, type SeekerOptions } from './seeker.js';
 
 /** Nodes that start together are in each other's way for a moment, which is not worth a warning. */
 const ADVICE_DELAY_MS = 2000;
+/** After a start, a node that is alone lets nobody in for this long, unless all its peers answer. */
+const SEARCH_WINDOW_MS = 10_000;
 /** After a start, a node that is out asks for this long whether it has been let back in. */
 const RETURN_WINDOW_MS = 60_000;
 
 export type Role = 'voter' | 'replica' | 'pending' | 'expelled';
 
 /** This node's place in its federation. */
-export interface Standing {
+export interface Overview {
   readonly federationId: Hash | null;
   readonly mode: FederationMode;
   readonly role: Role;
@@ -35,6 +37,8 @@ export interface Standing {
 
 export interface FederationOptions extends Omit<Context, 'attend'>, SeekerOptions {
   readonly name: string;
+  /** That of a federation that this node founds. */
+  readonly mode: FederationMode | undefined;
   /** What points a `federation` command at this node, with a space before it. */
   readonly commandFlags: string;
   readonly addresses: () => readonly string[];
@@ -50,9 +54,12 @@ export class Federation implements Governance {
   private readonly affiliation: Affiliation;
   private readonly lobby: Lobby;
   private readonly seeker: Seeker;
+  private readonly adviser: Adviser;
   private readonly advice: Coalescer;
+  private readonly searchWindow: Coalescer;
   private readonly returnWindow: Coalescer;
   private readonly watchers = new Set<() => void>();
+  private awaitsAnswers = true;
   private isAskingBack = true;
   private isAttendDue = false;
 
@@ -61,7 +68,14 @@ export class Federation implements Governance {
     this.affiliation = new Affiliation(context.store, context.commit);
     this.lobby = new Lobby(context);
     this.seeker = new Seeker(context, options, this.lobby, this.affiliation);
-    this.advice = new Coalescer(context.clock, ADVICE_DELAY_MS, () => this.advise());
+    this.adviser = new Adviser(context, this.seeker, this.lobby, options.commandFlags);
+    this.advice = new Coalescer(context.clock, ADVICE_DELAY_MS, () =>
+      this.adviser.advise(this.seat),
+    );
+    this.searchWindow = new Coalescer(context.clock, SEARCH_WINDOW_MS, () => {
+      this.awaitsAnswers = false;
+      this.attend();
+    });
     this.returnWindow = new Coalescer(context.clock, RETURN_WINDOW_MS, () => {
       this.isAskingBack = false;
       context.replicator.dialer.review();
@@ -71,7 +85,7 @@ export class Federation implements Governance {
   }
 
   get membership(): Membership {
-    return this.seat?.council.membership ?? Membership.NONE;
+    return this.seat?.isWithheld === false ? this.seat.council.membership : Membership.NONE;
   }
 
   get policy(): Policy {
@@ -80,7 +94,7 @@ export class Federation implements Governance {
     );
   }
 
-  standing(): Standing {
+  overview(): Overview {
     const { federation, size, charter } = this.membership;
     const { role, policy } = this;
     if (role === 'pending') {
@@ -91,7 +105,7 @@ export class Federation implements Governance {
   }
 
   whyOutside(): string | undefined {
-    return whyOutside(this.context, this.seeker, this.lobby, this.seat);
+    return this.adviser.whyOutside(this.seat);
   }
 
   /** Calls `watcher` after whatever might have changed, until the returned function is called. */
@@ -113,6 +127,7 @@ export class Federation implements Governance {
   }
 
   start(): void {
+    this.searchWindow.request();
     this.returnWindow.request();
     this.options.changed();
     this.seat?.council.tick();
@@ -122,8 +137,7 @@ export class Federation implements Governance {
   stop(): void {
     this.isStopped = true;
     this.seat?.stop();
-    this.advice.cancel();
-    this.returnWindow.cancel();
+    for (const timer of [this.advice, this.searchWindow, this.returnWindow]) timer.cancel();
     for (const watcher of this.watchers) watcher();
   }
 
@@ -180,9 +194,10 @@ export class Federation implements Governance {
     if (seeker.search?.isFounder === true && seeker.target === undefined) this.found();
     if (seeker.target?.host !== host) context.replicator.dialer.review();
     const isMoving = seeker.target !== undefined;
-    if (!isMoving) this.seat?.addToCohort(seeker.search?.cycle ?? []);
+    if (!isMoving) this.seat?.cohort.add(seeker.search?.cycle ?? []);
+    const mayMove = this.awaitsAnswers && seeker.search?.isComplete === false;
     this.shareCards();
-    this.seat?.attend(lobby.visitors(), isMoving);
+    this.seat?.attend(lobby.visitors(), isMoving || mayMove);
     this.advice.request();
     for (const watcher of this.watchers) watcher();
   }
@@ -206,12 +221,12 @@ export class Federation implements Governance {
         break;
       case 'answer':
         // Only its issuer knows an invite.
-        if (isAsked && (!seeker.invitation || peer.id === seeker.invitation.issuer)) {
+        if (isAsked && (message.answer !== 'invite-void' || peer.id === seeker.target?.host)) {
           seeker.answer = message.answer;
         }
         break;
       case 'welcome':
-        if (isAsked && !seeker.wouldPublish(card)) this.acceptWelcome(message.founding);
+        if (isAsked && !seeker.isHeldBack) this.acceptWelcome(message.founding);
         break;
       case 'knock':
         if (this.context.replicator.members.peers.has(peer))
@@ -265,34 +280,18 @@ export class Federation implements Governance {
 
   private seatIn(founding: Founding): Seat {
     const records = this.affiliation.recordsOf(founding.id);
-    return new Seat(this.context, founding, records, (outcomes) => this.decided(outcomes));
+    const { hasPrivateWorks } = this.options;
+    const decided = (outcomes: readonly Outcome[]): void => this.decided(outcomes);
+    return new Seat(this.context, { founding, records, hasPrivateWorks, decided });
   }
 
   private decided(outcomes: readonly Outcome[]): void {
     const { log, commit } = this.context;
-    const { slot } = this.membership;
+    const slot = outcomes.at(-1)?.slot;
     const lines = outcomes.flatMap(({ events }) => events.map(describeEvent));
-    commit.afterFlush(() => log.info({ slot }, `decided: ${lines.join('; ')}`));
+    if (lines.length > 0)
+      commit.afterFlush(() => log.info({ slot }, `decided: ${lines.join('; ')}`));
     this.options.changed();
     this.attend();
-  }
-
-  private advise(): void {
-    const { identity, notices } = this.context;
-    const { seat, seeker } = this;
-    const reason = this.whyOutside();
-    if (reason !== undefined) notices.warn({}, reason);
-    if (seat?.isMember !== true) return;
-    const isVoter = this.membership.isVoter(identity.id);
-    for (const card of seat.door.awaitingApproval()) {
-      notices.warn({ peer: card.node }, howToAdmit(card, isVoter, this.options.commandFlags));
-    }
-    for (const { card } of this.lobby.visitors()) {
-      const isSettled = card.isMember && !card.isSeeking;
-      const isOurs = [seat.founding.id, seeker.target?.federation].includes(card.federation ?? '');
-      const mayCome = seeker.search !== undefined && !this.context.book.names(card.node);
-      if (isSettled && !isOurs && !mayCome)
-        notices.warn({ peer: card.node }, whyApart(card, seat.founding.id));
-    }
   }
 }

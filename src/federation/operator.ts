@@ -35,6 +35,8 @@ export interface OperatorOptions {
   /** The secret that is to replace this node's. It is on disk, and the same until it has. */
   readonly nextKey: () => Uint8Array;
   readonly addresses: () => readonly string[];
+  /** Whether another member comes to hold all that this node holds, within so long. */
+  readonly isHandedOver: (patienceMs: number) => Promise<boolean>;
 }
 
 /** Carries out the operator's commands. Each ends in bounded time, whether or not it is decided. */
@@ -104,7 +106,15 @@ export class Operator {
     return this.request([{ type: 'withdraw', proposal: id }]);
   }
 
-  leave(force: boolean): Promise<Verdict> {
+  async leave(force: boolean): Promise<Verdict> {
+    checkAccepted({ events: [], refusal: this.seat().outbox.refusalOf([{ type: 'leave' }]) });
+    if (!force && !(await this.options.isHandedOver(DECISION_PATIENCE_MS))) {
+      const advice = 'try again once one has caught up, or leave them behind with --force';
+      throw new Refusal(
+        'invalid_argument',
+        `no other member has this node's last writes yet; ${advice}`,
+      );
+    }
     return this.request([{ type: 'leave' }], force);
   }
 
@@ -187,6 +197,9 @@ export class Operator {
       const count = `${report.approvedBy.length} of ${report.needed} approvals`;
       const next = `at another voter, run: xudanu federation approve ${short(proposal)}`;
       return { state: 'open', message: `proposed: ${text}, with ${count}; ${next}`, proposal };
+    }
+    if (!isInEffect(charter, motion)) {
+      throw new Refusal('invalid_argument', `a later decision has overtaken this one: ${text}`);
     }
     const awaited = awaitedFor(charter, motion).map(short).join(', ');
     if (awaited === '') return { state: 'done', message: `done: ${text}`, proposal };

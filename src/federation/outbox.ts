@@ -3,16 +3,25 @@ import { hasExpired } from '../governance/approvals.js';
 import type { Outcome } from '../governance/events.js';
 import { execute } from '../governance/execution.js';
 import { secondsOf } from '../governance/fields.js';
-import { type Request, REQUEST_ID_BYTES, signRequest } from '../governance/request.js';
+import {
+  fitsInRequest,
+  type Request,
+  REQUEST_ID_BYTES,
+  signRequest,
+} from '../governance/request.js';
 import { toHex } from '../ledger/bytes.js';
 import type { Hash } from '../ledger/hash.js';
+import { present } from '../runtime/invariant.js';
 import type { Context } from './context.js';
 import type { Council } from './council.js';
 import type { Records } from './records.js';
 
 const OUTBOX = 'outbox';
 
-export type Entry = Pick<Request, 'id' | 'time' | 'acts'>;
+export interface Entry extends Pick<Request, 'id' | 'time' | 'acts'> {
+  /** The stamp that it has been signed against. Until that changes, it cannot be taken back. */
+  readonly stamp?: number;
+}
 
 /** How a request ended: decided, or given up before that. */
 export type Ending = Pick<Outcome, 'events' | 'refusal'> & { readonly slot?: number };
@@ -24,8 +33,7 @@ export type Ending = Pick<Outcome, 'events' | 'refusal'> & { readonly slot?: num
 export class Outbox {
   private queue: readonly Entry[];
   private readonly listeners = new Map<string, Set<(ending: Ending) => void>>();
-  private signed:
-    { readonly id: string; readonly stamp: number; readonly text: string } | undefined;
+  private signed: { readonly entry: Entry; readonly text: string } | undefined;
 
   constructor(
     private readonly context: Context,
@@ -46,6 +54,7 @@ export class Outbox {
 
   /** Why these acts would have no effect now, if they would have none. */
   refusalOf(acts: Act[], time = secondsOf(this.context.clock.now())): string | null {
+    if (!fitsInRequest(acts)) return 'the request is too long; make it in parts';
     const request = { by: this.context.identity.id, time, acts };
     return execute(this.federation, this.council.charter, request).refusal;
   }
@@ -74,23 +83,28 @@ export class Outbox {
 
   /** Gives up the requests that no longer apply, and submits the first of the rest. */
   pump(): void {
-    const { identity, clock } = this.context;
+    const member = this.council.membership.member(this.context.identity.id);
     for (const entry of this.queue) {
-      const isStale = hasExpired(entry, secondsOf(clock.now()));
-      const refusal = isStale ? 'it waited too long' : this.refusalOf(entry.acts, entry.time);
-      const stamp = this.council.membership.member(identity.id)?.stamp;
-      if (refusal === null && stamp !== undefined) {
-        this.council.submit(this.sign(entry, stamp));
+      const isBinding = member?.rank === 'voter' && entry.stamp === member.stamp;
+      const refusal = isBinding ? null : this.whyGiveUp(entry);
+      if (refusal === null) {
+        this.council.submit(this.sign(entry, present(member).stamp));
         return;
       }
       this.end(entry.id, { events: [], refusal });
     }
   }
 
-  private sign(entry: Entry, stamp: number): string {
-    if (this.signed?.id !== entry.id || this.signed.stamp !== stamp) {
-      const text = signRequest(this.context.identity, this.federation, { stamp, ...entry });
-      this.signed = { id: entry.id, stamp, text };
+  private whyGiveUp(entry: Entry): string | null {
+    const isStale = hasExpired(entry, secondsOf(this.context.clock.now()));
+    return isStale ? 'it waited too long' : this.refusalOf(entry.acts, entry.time);
+  }
+
+  private sign(first: Entry, stamp: number): string {
+    if (this.signed?.entry !== first || first.stamp !== stamp) {
+      const entry = { ...first, stamp };
+      this.save([entry, ...this.queue.slice(1)]);
+      this.signed = { entry, text: signRequest(this.context.identity, this.federation, entry) };
     }
     return this.signed.text;
   }

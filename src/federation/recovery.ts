@@ -1,4 +1,5 @@
 import type { Founding } from '../governance/founding.js';
+import { DEFAULT_POLICY } from '../governance/policy.js';
 import type { Identity } from '../ledger/identity.js';
 import { AddressBook } from '../replication/address-book.js';
 import type { Clock } from '../runtime/clock.js';
@@ -8,8 +9,8 @@ import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
 import { openReplica } from './council.js';
+import { HeldInvitation } from './held-invitation.js';
 import { Affiliation, newFounding } from './records.js';
-import { INVITATION } from './seeker.js';
 
 export interface RecoveryOptions {
   readonly store: Store;
@@ -20,7 +21,7 @@ export interface RecoveryOptions {
 
 /**
  * Makes a stopped node the only voter of a new federation. Its ledger stays as it is, and the old
- * federation's policy, expulsions and takedowns carry over. The node never follows a peer back.
+ * federation's policy, expulsions and takedowns carry over. Only a new invite leads it back.
  */
 export async function recoverFederation(options: RecoveryOptions): Promise<Founding> {
   const { identity, clock } = options;
@@ -28,21 +29,21 @@ export async function recoverFederation(options: RecoveryOptions): Promise<Found
   const commit = new GroupCommit(store, clock, () => undefined);
   const affiliation = new Affiliation(store, commit);
   const old = affiliation.current();
-  if (old === undefined) throw new Error('this node has no federation to recover from');
-
-  const { state } = openReplica(old, affiliation.recordsOf(old.id), identity);
-  const expelled = state.former.flatMap(({ node, how }) =>
+  const charter = old && openReplica(old, affiliation.recordsOf(old.id), identity).state;
+  const { policy = DEFAULT_POLICY, former = [], takedowns = [] } = charter ?? {};
+  // A retired key may have been stolen, and so is kept out as an expelled one is.
+  const expelled = former.flatMap(({ node, how }) =>
     how === 'left' || node === identity.id ? [] : node,
   );
-  const carried = { policy: state.policy, expelled, takedowns: [...state.takedowns] };
-  const founding = newFounding(options, { ...carried, predecessor: old.id });
+  const carried = { policy, expelled, takedowns: [...takedowns], predecessor: old?.id ?? null };
+  const founding = newFounding(options, carried);
 
-  affiliation.abandon(old.id);
+  if (old !== undefined) affiliation.abandon(old.id);
   affiliation.enter(founding);
   const settings = new Settings(store, commit);
   // Standing approvals were given for the old federation, and most of those named are gone.
   new AddressBook(settings).forgetNamed();
-  settings.delete(INVITATION);
+  new HeldInvitation(settings).finish();
   const failure = commit.failure.then((error) => Promise.reject(error as Error));
   await Promise.race([failure, new Promise<void>((resolve) => commit.afterFlush(resolve))]);
   return founding;

@@ -10,6 +10,8 @@ export interface Search {
   readonly followed: readonly Card[];
   /** The followed nodes that have not answered, or that wait for an address to. */
   readonly silent: readonly NodeId[];
+  /** Whether every named address and followed node has answered. */
+  readonly isComplete: boolean;
   /** The followed nodes that follow it in turn. */
   readonly cycle: readonly NodeId[];
   /** A member of the federation to ask. */
@@ -52,7 +54,7 @@ export function search(
 
   const isLowest = cycle.length === followed.length && cycle.every((node) => self.node < node);
   const isFounder = !self.isMember && host === undefined && isComplete && isLowest;
-  return { followed, silent, cycle, host, isFounder };
+  return { followed, silent, isComplete, cycle, host, isFounder };
 }
 
 function followersOf(node: NodeId, cards: readonly Card[]): NodeId[] {

@@ -1,10 +1,10 @@
 import type { Outcome } from '../governance/events.js';
 import { secondsOf } from '../governance/fields.js';
 import type { Founding } from '../governance/founding.js';
-import type { NodeId } from '../ledger/identity.js';
 import type { Peer } from '../replication/peer.js';
 import { Coalescer } from '../runtime/clock.js';
 import { Amnesia } from './amnesia.js';
+import { Cohort } from './cohort.js';
 import type { Context } from './context.js';
 import { Council } from './council.js';
 import { Door } from './door.js';
@@ -14,29 +14,42 @@ import type { Visitor } from './lobby.js';
 import { Outbox } from './outbox.js';
 import type { Records } from './records.js';
 
-const COHORT = 'cohort';
+const SHARES = 'shares-content';
 const HAS_MET = 'has-met';
 const EXPIRY_CHECK_MS = 60_000;
 
+export interface SeatOptions {
+  readonly founding: Founding;
+  readonly records: Records;
+  /** Whether the node has works that its operator has not agreed to publish. */
+  readonly hasPrivateWorks: () => boolean;
+  /** Told of decisions in the step that applies them. */
+  readonly decided: (outcomes: readonly Outcome[]) => void;
+}
+
 /** This node's place in one federation: its copy of the log, and all that it asks of that. */
 export class Seat {
+  readonly founding: Founding;
+  readonly cohort: Cohort;
   readonly council: Council;
   readonly outbox: Outbox;
   readonly invites: Invites;
   readonly door: Door;
   private readonly amnesia: Amnesia;
   private readonly expiryCheck: Coalescer;
+  private sharesContent = false;
 
   constructor(
     private readonly context: Context,
-    readonly founding: Founding,
-    private readonly records: Records,
-    /** Told of decisions in the step that applies them. */
-    decided: (outcomes: readonly Outcome[]) => void,
+    private readonly options: SeatOptions,
   ) {
+    const { founding, records, decided } = options;
+    this.founding = founding;
+    this.cohort = new Cohort(records, context.clock);
     const council = (this.council = new Council(context, founding, records, (outcomes) => {
       for (const outcome of outcomes) this.note(outcome);
       this.invites.noteSpent();
+      this.reviewSharing();
       decided(outcomes);
     }));
     this.outbox = new Outbox(context, founding.id, records, council);
@@ -44,6 +57,7 @@ export class Seat {
     this.door = new Door(context, founding, council, this.invites);
     this.amnesia = new Amnesia(context, council, this.outbox);
     this.expiryCheck = new Coalescer(context.clock, EXPIRY_CHECK_MS, context.attend);
+    this.reviewSharing();
   }
 
   get isMember(): boolean {
@@ -52,16 +66,12 @@ export class Seat {
 
   /** Whether this node has ever been linked to a fellow member. */
   get hasMet(): boolean {
-    return this.records.get(HAS_MET) === true;
+    return this.options.records.get(HAS_MET) === true;
   }
 
-  /** The nodes that name each other in a cycle with this one. It admits them when they ask. */
-  get cohort(): NodeId[] {
-    return (this.records.get(COHORT) ?? []) as NodeId[];
-  }
-
-  addToCohort(nodes: readonly NodeId[]): void {
-    if (nodes.length > 0) this.records.set(COHORT, [...new Set([...this.cohort, ...nodes])]);
+  /** The log has it as a member of an open federation, but its works are not to be published. */
+  get isWithheld(): boolean {
+    return this.isMember && !this.sharesContent;
   }
 
   receive(peer: Peer, text: string): void {
@@ -80,10 +90,10 @@ export class Seat {
     if (this.council.status().sitsOut) this.context.attend();
   }
 
-  /** A node that asks to join another federation lets nobody into its own. */
+  /** A node that asks to join another federation, or may be about to, lets nobody into its own. */
   attend(visitors: readonly Visitor[], isMoving: boolean): void {
     const { context, council, outbox, door } = this;
-    if (context.replicator.members.peers.size > 0) this.records.set(HAS_MET, true);
+    if (context.replicator.members.peers.size > 0) this.options.records.set(HAS_MET, true);
     door.attend(this.isMember && !isMoving ? visitors : []);
     this.amnesia.enforce();
     this.amnesia.attend();
@@ -100,7 +110,26 @@ export class Seat {
   private note(outcome: Outcome): void {
     this.amnesia.observe(outcome);
     if (outcome.by === this.context.identity.id) this.outbox.end(outcome.id, outcome);
-    for (const { type } of outcome.events) if (type === 'joined') this.door.noteGuest();
+    for (const event of outcome.events) {
+      if (event.type === 'joined') this.door.noteGuest();
+      const passed = event.type === 'passed' ? event.motion.type : undefined;
+      if (passed === 'expel' || passed === 'demote') this.cohort.dissolve();
+    }
+  }
+
+  /**
+   * A card can lie about the mode, and anyone can get a node let into an open federation. So the log
+   * itself is asked, each time that the node comes in.
+   */
+  private reviewSharing(): void {
+    const { founding, records, hasPrivateWorks } = this.options;
+    const self = this.context.identity.id;
+    const { charter, membership } = this.council;
+    if (membership.former(self)?.how === 'rotated') return;
+    const isHarmless =
+      founding.by === self || charter.policy.mode === 'closed' || !hasPrivateWorks();
+    this.sharesContent = this.isMember && (records.get(SHARES) === true || isHarmless);
+    records.set(SHARES, this.sharesContent);
   }
 
   private takeUpDuty(): void {
@@ -108,7 +137,7 @@ export class Seat {
     const { charter, membership } = this.council;
     const circumstances = {
       ...{ self: identity.id, charter, membership, now: secondsOf(clock.now()) },
-      ...{ named: book.namedNodes(), cohort: this.cohort },
+      ...{ named: book.namedNodes(), cohort: this.cohort.nodes },
       ...{ knocks: this.door.knocks(), mayAddGuest: this.door.mayAddGuest },
     };
     for (const act of duties(circumstances)) {

@@ -1,7 +1,7 @@
-import type { FederationMode } from '../governance/policy.js';
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Context } from './context.js';
+import { HeldInvitation } from './held-invitation.js';
 import { type Invitation, invitationFor, type Invite } from './invite-token.js';
 import type { Lobby } from './lobby.js';
 import { type Answer, type Card, CARDS_MAX } from './lobby-messages.js';
@@ -9,13 +9,12 @@ import type { Affiliation } from './records.js';
 import { type Lead, search, type Search } from './search.js';
 import type { Seat } from './seat.js';
 
-export const INVITATION = 'invitation';
-
 export interface SeekerOptions {
   readonly invite: Invite | undefined;
-  /** As the operator gave it for this run. */
-  readonly mode: FederationMode | undefined;
-  readonly hasWorks: () => boolean;
+  /** Whether this run was given any `--peer`. */
+  readonly namesPeers: boolean;
+  /** Whether the node has works that its operator has not agreed to publish. */
+  readonly hasPrivateWorks: () => boolean;
 }
 
 /** The federation that a node asks to join, and the member through which it found it. */
@@ -30,7 +29,7 @@ export class Seeker {
   /** `undefined` while the node is not free to look. */
   search: Search | undefined;
   answer: Answer | undefined;
-  private held: Invitation | undefined;
+  private readonly held: HeldInvitation;
 
   constructor(
     private readonly context: Context,
@@ -39,27 +38,22 @@ export class Seeker {
     private readonly affiliation: Affiliation,
   ) {
     const { identity, settings, book } = context;
-    // It is kept, or a restart before admission would found a federation.
-    if (options.invite) settings.set(INVITATION, invitationFor(identity.id, options.invite));
-    this.held = settings.get(INVITATION) as Invitation | undefined;
-    if (options.invite) book.learn(options.invite.issuer, options.invite.addresses);
+    const { invite, namesPeers } = options;
+    this.held = new HeldInvitation(settings);
+    if (invite !== undefined) this.held.take(invitationFor(identity.id, invite));
+    else if (namesPeers) this.held.drop();
+    const { issuer, addresses = [] } = this.invitation ?? {};
+    if (issuer !== undefined) book.learn(issuer, addresses);
   }
 
   get invitation(): Invitation | undefined {
-    return this.held;
+    return this.held.current;
   }
 
   /** Joining an open federation publishes a node's works, which takes its operator's word. */
-  wouldPublish(card: Card | undefined): boolean {
-    return card?.mode === 'open' && this.options.mode !== 'open' && this.options.hasWorks();
-  }
-
   get isHeldBack(): boolean {
-    const isOfTarget = (card: Card): boolean =>
-      card.isMember && card.federation === this.target?.federation;
-    const cards = this.lobby.cards();
-    const host = this.target && cards.get(this.target.host);
-    return host !== undefined && isOfTarget(host) && this.wouldPublish(host);
+    const host = this.target && this.lobby.cards().get(this.target.host);
+    return host?.mode === 'open' && this.options.hasPrivateWorks();
   }
 
   review(seat: Seat | undefined): void {
@@ -80,12 +74,13 @@ export class Seeker {
     const lead = this.lead(seat, this.search !== undefined);
     const isSeeking = lead.names.length + lead.unanswered > 0;
     const asks = this.isHeldBack ? null : (this.target?.federation ?? null);
-    return { ...lead, isSeeking, asks, invite: this.held?.proof ?? null };
+    return { ...lead, isSeeking, asks, invite: this.invitation?.proof ?? null };
   }
 
   private choose(): Target | undefined {
     const { book, replicator } = this.context;
-    if (this.held) return { federation: this.held.federation, host: this.held.issuer };
+    if (this.invitation)
+      return { federation: this.invitation.federation, host: this.invitation.issuer };
     const host = this.search?.host;
     if (host === undefined || host.federation === null) return undefined;
     const isLinked = this.lobby.visitors().some(({ peer }) => peer.id === host.node);
@@ -99,7 +94,7 @@ export class Seeker {
     // An old --peer must not lead this node after one that its federation has put out.
     const isFollowed = (node: NodeId): boolean =>
       node !== identity.id && membership?.former(node) === undefined;
-    const named = this.held ? [this.held.issuer] : book.namedNodes().filter(isFollowed);
+    const named = this.invitation ? [this.invitation.issuer] : book.namedNodes().filter(isFollowed);
     return {
       node: identity.id,
       federation: seat?.founding.id ?? null,
@@ -113,7 +108,8 @@ export class Seeker {
     if (seat === undefined) return true;
     const self = this.context.identity.id;
     const { membership, charter } = seat.council;
-    if (!seat.isMember) return membership.former(self) === undefined || this.held !== undefined;
+    if (!seat.isMember)
+      return membership.former(self) === undefined || this.invitation !== undefined;
     if (membership.size === 1) return true;
     if (seat.hasMet) return false;
     // A node can be admitted here in the moment that it joins elsewhere. It will never come.
@@ -127,21 +123,13 @@ export class Seeker {
   }
 
   private reviewInvitation(seat: Seat | undefined, isFree: boolean): void {
-    if (this.held === undefined || seat === undefined) return;
-    const { federation, proof } = this.held;
-    const self = this.context.identity.id;
-    const isSpent = seat.council.charter.spentInvites.some(
-      ({ key, node }) => key === proof.key && node === self,
-    );
-    // A node that is out is often started with the flag that once brought it in.
-    const hasServed =
-      seat.isMember || (isSpent && seat.council.membership.former(self) !== undefined);
-    if (seat.founding.id === federation ? !hasServed : isFree) return;
-    if (seat.founding.id !== federation) {
+    if (this.invitation === undefined || seat === undefined) return;
+    if (seat.founding.id === this.invitation.federation) {
+      if (seat.isMember) this.held.finish();
+    } else if (!isFree) {
       const advice = 'leave this one first, or run xudanu federation recover';
       this.context.log.warn({}, `--invite is ignored: it is for another federation; ${advice}`);
+      this.held.drop();
     }
-    this.held = undefined;
-    this.context.settings.delete(INVITATION);
   }
 }

@@ -28,6 +28,8 @@ export const motion = z.discriminatedUnion('type', [
     node: nodeId,
     value: z.union([quota, z.literal('default')]),
   }),
+  /** Every guest that joined in or after a slot. */
+  z.strictObject({ type: z.literal('expel-guests'), from: count }),
   z.strictObject({ type: z.literal('takedown'), blob: hash }),
 ]);
 

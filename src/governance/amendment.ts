@@ -8,6 +8,7 @@ import {
   type Charter,
   formerIn,
   type FormerMember,
+  guestsFrom,
   type Member,
   memberIn,
   newMember,
@@ -54,10 +55,13 @@ export class Amendment {
     // One that had left already may learn of nothing after that.
     const slot = formerIn(this.charter, node)?.slot ?? this.moment.slot;
     const former = this.charter.former.filter((at) => at.node !== node);
-    if (former.push({ node, how, slot, successor }) > FORMER_MEMBERS_MAX) {
-      const oldestVoluntary = former.findIndex((at) => at.how !== 'expelled');
-      former.splice(Math.max(0, oldestVoluntary), 1);
+    const wasGuest = memberIn(this.charter, successor ?? node)?.isGuest ?? false;
+    if (former.length >= FORMER_MEMBERS_MAX) {
+      // Anyone can make former guests, who must not push out what the voters decided.
+      const oldestGuest = former.findIndex((at) => at.wasGuest);
+      former.splice(Math.max(0, oldestGuest), 1);
     }
+    former.push({ node, how, slot, wasGuest, successor });
     this.set({
       members: members.filter((member) => member.node !== node),
       consents: consents?.filter((other) => other !== node) ?? null,
@@ -128,6 +132,9 @@ export class Amendment {
         return;
       case 'expel':
         this.remove(motion.node, 'expelled');
+        return;
+      case 'expel-guests':
+        for (const guest of guestsFrom(this.charter, motion.from)) this.remove(guest, 'expelled');
         return;
       case 'quota':
         this.update(motion.node, { quota: motion.value });

@@ -26,6 +26,7 @@ export interface Member {
    * none is executed twice.
    */
   readonly stamp: number;
+  readonly joinedIn: number;
   readonly joinedAt: number;
   readonly endorsements: readonly Approval[];
   readonly rotations: number;
@@ -36,6 +37,7 @@ export interface FormerMember {
   readonly node: NodeId;
   readonly how: 'expelled' | 'left' | 'rotated';
   readonly slot: number;
+  readonly wasGuest: boolean;
   /** The key that replaced a rotated one. */
   readonly successor: NodeId | null;
 }
@@ -71,6 +73,12 @@ export function votersOf(charter: Charter): NodeId[] {
   return charter.members.flatMap(({ node, rank }) => (rank === 'voter' ? node : []));
 }
 
+export function guestsFrom(charter: Charter, slot: number): NodeId[] {
+  return charter.members.flatMap(({ node, isGuest, joinedIn }) =>
+    isGuest && joinedIn >= slot ? node : [],
+  );
+}
+
 /** Follows key rotations, so that a member cannot slip a proposal by changing its key. */
 export function presentKeyOf(charter: Charter, node: NodeId): NodeId {
   const successor = formerIn(charter, node)?.successor ?? null;
@@ -78,7 +86,7 @@ export function presentKeyOf(charter: Charter, node: NodeId): NodeId {
 }
 
 export function newMember(node: NodeId, slot: number, time: number): Member {
-  const standing = { rank: 'replica', isGuest: false, isStandingVoid: false } as const;
+  const place = { rank: 'replica', isGuest: false, isStandingVoid: false } as const;
   const record = { endorsements: [], rotations: 0, quota: 'default' } as const;
-  return { node, ...standing, stamp: slot, joinedAt: time, ...record };
+  return { node, ...place, stamp: slot, joinedIn: slot, joinedAt: time, ...record };
 }

@@ -31,7 +31,7 @@ export interface Outcome {
   readonly id: string;
   readonly time: number;
   readonly events: readonly Event[];
-  /** Why it had no effect: an earlier request of the batch got in its way. */
+  /** Why it had no effect, as when another request got in its way. */
   readonly refusal: string | null;
 }
 
@@ -48,6 +48,8 @@ export function describeMotion(motion: Motion): string {
       return `set ${motion.policy} ${motion.value ?? 'none'}`;
     case 'quota':
       return `quota ${short(motion.node)} ${motion.value ?? 'none'}`;
+    case 'expel-guests':
+      return `expel-guests ${motion.from}`;
     case 'takedown':
       return `takedown ${motion.blob}`;
     case 'admit':
@@ -81,6 +83,6 @@ export function describeEvent(event: Event): string {
     case 'opened':
       return 'the federation became open';
     case 'nudged':
-      return 'a voter returned after losing its disk';
+      return 'a voter asked for a decision that changes nothing';
   }
 }

@@ -4,6 +4,7 @@ import { isSoundKey, type NodeId } from '../ledger/identity.js';
 import {
   INVITES_MAX,
   KEY_ROTATIONS_MAX,
+  KEY_ROTATIONS_OF_GUEST_MAX,
   MEMBERS_WITH_GUESTS_MAX,
   OPEN_APPROVALS_PER_VOTER_MAX,
 } from '../runtime/limits.js';
@@ -186,8 +187,8 @@ class Actor {
 
   private rotate({ key, proof }: ActOf<'rotate'>): void {
     const { charter, federation, member } = this;
-    const limit = `a member changes its key at most ${KEY_ROTATIONS_MAX} times`;
-    insist(member.rotations < KEY_ROTATIONS_MAX, limit);
+    const rotationsMax = member.isGuest ? KEY_ROTATIONS_OF_GUEST_MAX : KEY_ROTATIONS_MAX;
+    insist(member.rotations < rotationsMax, `this node has changed its key ${rotationsMax} times`);
     const isNew = memberIn(charter, key) === undefined && formerIn(charter, key) === undefined;
     insist(isNew && isSoundKey(key), `${short(key)} cannot be a new key`);
     const isProved = isTextSigned(key, { domain: Domain.rotation, federation }, member.node, proof);

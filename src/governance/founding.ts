@@ -42,7 +42,13 @@ export function readFounding(certificate: string): Founding | undefined {
 export function charterOf({ by, time, policy, expelled, takedowns }: Founding): Charter {
   return {
     members: [{ ...newMember(by, 0, time), rank: 'voter' }],
-    former: expelled.map((node) => ({ node, how: 'expelled', slot: 0, successor: null })),
+    former: expelled.map((node) => ({
+      node,
+      how: 'expelled',
+      slot: 0,
+      wasGuest: false,
+      successor: null,
+    })),
     policy,
     proposals: [],
     consents: null,

@@ -1,8 +1,9 @@
 // When a motion can be carried out.
+import { VOTERS_MAX } from '../../consensus/index.js';
 import { isSoundKey } from '../ledger/identity.js';
-import { MEMBERS_MAX, TAKEDOWNS_MAX, VOTERS_MAX } from '../runtime/limits.js';
+import { MEMBERS_MAX, TAKEDOWNS_MAX } from '../runtime/limits.js';
 import type { Motion } from './acts.js';
-import { type Charter, formerIn, memberIn, presentKeyOf, votersOf } from './charter.js';
+import { type Charter, formerIn, guestsFrom, memberIn, presentKeyOf, votersOf } from './charter.js';
 import { short } from './events.js';
 
 export function withPresentKey(charter: Charter, motion: Motion): Motion {
@@ -14,6 +15,7 @@ export function withPresentKey(charter: Charter, motion: Motion): Motion {
 /** Whether things already are as the motion would have them, or on their way. */
 export function isInEffect(charter: Charter, motion: Motion): boolean {
   if (motion.type === 'takedown') return charter.takedowns.includes(motion.blob);
+  if (motion.type === 'expel-guests') return guestsFrom(charter, motion.from).length === 0;
   if (motion.type === 'set') {
     const isOpening = motion.policy === 'mode' && charter.consents !== null;
     return (isOpening ? 'open' : charter.policy[motion.policy]) === motion.value;
@@ -36,7 +38,7 @@ export function isInEffect(charter: Charter, motion: Motion): boolean {
 /** Why the motion cannot be carried out, however many approve it. */
 export function obstacleTo(charter: Charter, motion: Motion): string | undefined {
   if (isInEffect(charter, motion)) return 'that is so already';
-  if (motion.type === 'set') return undefined;
+  if (motion.type === 'set' || motion.type === 'expel-guests') return undefined;
   if (motion.type === 'takedown') {
     const isFull = charter.takedowns.length >= TAKEDOWNS_MAX;
     return isFull ? `a federation takes down at most ${TAKEDOWNS_MAX} blobs` : undefined;

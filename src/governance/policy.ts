@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { BLOB_BYTES_MAX, KiB, MiB, VOTERS_MAX, WORK_CODE_POINTS_MAX } from '../runtime/limits.js';
+import { VOTERS_MAX } from '../../consensus/index.js';
+import { BLOB_BYTES_MAX, KiB, MiB, WORK_CODE_POINTS_MAX } from '../runtime/limits.js';
 
 export const federationMode = z.enum(['closed', 'open']);
 /** Bytes of blocks a minute; `null` is no limit. */

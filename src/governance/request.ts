@@ -1,12 +1,15 @@
 import { z } from 'zod';
+import { REQUEST_LENGTH_MAX } from '../../consensus/index.js';
 import { Domain, type Hash } from '../ledger/hash.js';
 import type { Identity } from '../ledger/identity.js';
 import { ACTS_PER_REQUEST_MAX } from '../runtime/limits.js';
-import { act } from './acts.js';
+import { type Act, act } from './acts.js';
 import { count, listOf, nodeId, time } from './fields.js';
 import { seal, unseal } from './seal.js';
 
 export const REQUEST_ID_BYTES = 8;
+/** The signature, and every field but the acts. */
+const ENVELOPE_LENGTH_MAX = 512;
 
 const request = z.strictObject({
   by: nodeId,
@@ -27,6 +30,11 @@ export function signRequest(
   fields: Omit<Request, 'by'>,
 ): string {
   return seal(identity, { domain: Domain.request, federation }, fields);
+}
+
+/** Whether the acts fit in a request, whatever its stamp and time. */
+export function fitsInRequest(acts: readonly Act[]): boolean {
+  return JSON.stringify(JSON.stringify(acts)).length <= REQUEST_LENGTH_MAX - ENVELOPE_LENGTH_MAX;
 }
 
 export function readRequest(federation: Hash, text: string): Request | undefined {

@@ -42,10 +42,14 @@ class GovernanceRules implements Rules<Charter, Outcome[]> {
     return votersOf(charter);
   }
 
-  /** A request that would be refused is not ordered at all, so nobody can fill the log with them. */
+  /**
+   * A voter's request is ordered even if it will be refused, which spends its stamp; left unspent,
+   * it could be replayed once it applies again. A replica's is not, or any guest could fill the log.
+   */
   authorOf(charter: Charter, text: string): NodeId | undefined {
     const request = this.read(text);
     if (request === undefined || !isFresh(charter, request)) return undefined;
+    if (memberIn(charter, request.by)?.rank === 'voter') return request.by;
     return execute(this.federation, charter, request).refusal === null ? request.by : undefined;
   }
 

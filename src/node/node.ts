@@ -1,5 +1,5 @@
 import type { Network } from '../../transport/network.js';
-import { Federation, type Standing } from '../federation/federation.js';
+import { Federation, type Overview } from '../federation/federation.js';
 import type { Invite } from '../federation/invite-token.js';
 import { Operator } from '../federation/operator.js';
 import { reportOn, type SeatReport } from '../federation/report.js';
@@ -50,7 +50,7 @@ export interface NodeOptions {
   readonly commandFlags?: string | undefined;
 }
 
-export interface NodeStatus extends Standing {
+export interface NodeStatus extends Overview {
   readonly peers: number;
   readonly digest: Hash;
 }
@@ -140,7 +140,9 @@ export class Node {
     const federation: Federation = new Federation({
       ...{ ...shared, store, settings, replicator, addresses },
       ...{ mode: options.mode, invite: options.invite, commandFlags: options.commandFlags ?? '' },
-      hasWorks: () => KINDS.some((kind) => library.catalogs[kind].count > 0),
+      namesPeers: options.peers.length > 0,
+      hasPrivateWorks: () =>
+        options.mode !== 'open' && KINDS.some((kind) => library.catalogs[kind].count > 0),
       changed: () => {
         const { membership } = federation;
         replicator.membershipChanged();
@@ -162,7 +164,13 @@ export class Node {
     this.events = events;
     this.conflictEvents = conflictEvents;
     this.federation = federation;
-    this.operator = new Operator(federation, { nextKey: options.nextKey, addresses });
+    this.operator = new Operator(federation, {
+      ...{ nextKey: options.nextKey, addresses },
+      isHandedOver: (patienceMs) => {
+        commit.atomically(() => scribe.sign());
+        return replicator.receipts.areHeadsHeld(patienceMs);
+      },
+    });
     this.failure = commit.failure;
     this.commit = commit;
     this.scribe = scribe;
@@ -202,7 +210,7 @@ export class Node {
 
   status(): NodeStatus {
     const peers = this.replicator.members.nodes().length;
-    return { ...this.federation.standing(), peers, digest: this.replica.ledger.digest() };
+    return { ...this.federation.overview(), peers, digest: this.replica.ledger.digest() };
   }
 
   /** `undefined` while this node holds no federation's log. */

@@ -8,7 +8,7 @@ import type { AddressBook } from './address-book.js';
 import type { Links } from './links.js';
 import { Redial } from './redial.js';
 
-/** Beyond the voters and the peers that it names, a node dials this many; the rest it reaches through them. */
+/** A node dials this many besides voters and named peers; the rest it reaches through them. */
 const LEARNT_NODES_DIALLED_MAX = 64;
 /** Nodes started together miss each other at first, which is not worth a warning. */
 const FAILURES_BEFORE_WARNING = 6;
@@ -34,6 +34,8 @@ export class Dialer {
   private readonly byNode = new Map<NodeId, Redial>();
   /** For each named address, how its latest dials have failed. */
   private readonly failures = new Map<string, { reason: string; count: number }>();
+  /** For each wanted node, the last other one that was found at an address of its. */
+  private readonly standIns = new Map<NodeId, NodeId>();
   private failureTotal = 0;
   private isStarted = false;
   private isStopped = false;
@@ -62,6 +64,7 @@ export class Dialer {
       if (wantsLinkTo(node)) continue;
       redial.stop();
       this.byNode.delete(node);
+      this.standIns.delete(node);
     }
     for (const node of book.nodes()) if (!this.byNode.has(node)) this.hurry(node);
   }
@@ -99,7 +102,7 @@ export class Dialer {
   /** Pins whoever is first met at a named address. */
   private async meet(address: string): Promise<void> {
     const link = await this.dial(address, undefined, true);
-    if (link === undefined) return;
+    if (typeof link === 'string') return;
     if (!this.isStopped) this.options.book.name({ address, node: link.peer });
     this.options.links.adopt(link);
     this.options.answered();
@@ -107,20 +110,34 @@ export class Dialer {
 
   private async reach(node: NodeId): Promise<void> {
     const { book, links } = this.options;
+    let taken: string | undefined;
     for (const address of book.addressesOf(node)) {
       if (this.isStopped || links.has(node)) return;
       const link = await this.dial(address, node, book.namedAddressesOf(node).includes(address));
-      if (link === undefined) continue;
+      if (link === 'identity') taken ??= address;
+      if (typeof link === 'string') continue;
       links.adopt(link);
       return;
     }
+    if (taken !== undefined) await this.meetStandIn(node, taken);
+  }
+
+  /** It is a stranger, and gains no pin. But if it holds the node's next key, it can prove that. */
+  private async meetStandIn(node: NodeId, address: string): Promise<void> {
+    const { links } = this.options;
+    const known = this.standIns.get(node);
+    if (this.isStopped || (known !== undefined && links.has(known))) return;
+    const link = await this.options.network.dial(address).catch(() => undefined);
+    if (link === undefined) return;
+    this.standIns.set(node, link.peer);
+    links.adopt(link);
   }
 
   private async dial(
     address: string,
     expected: NodeId | undefined,
     isNamed: boolean,
-  ): Promise<Link | undefined> {
+  ): Promise<Link | DialError['reason']> {
     try {
       const link = await this.options.network.dial(address, expected);
       this.failures.delete(address);
@@ -128,13 +145,13 @@ export class Dialer {
     } catch (error) {
       this.failureTotal++;
       if (isNamed && !this.isStopped) this.explain(address, expected, error);
-      return undefined;
+      return reasonOf(error);
     }
   }
 
   private explain(address: string, expected: NodeId | undefined, error: unknown): void {
     const { book, log } = this.options;
-    const reason = error instanceof DialError ? error.reason : 'unreachable';
+    const reason = reasonOf(error);
     const last = this.failures.get(address);
     const count = last?.reason === reason ? last.count + 1 : 1;
     this.failures.set(address, { reason, count });
@@ -150,4 +167,8 @@ export class Dialer {
       log.warn({ cause: messageOf(error) }, `cannot reach ${address}; still trying`);
     }
   }
+}
+
+function reasonOf(error: unknown): DialError['reason'] {
+  return error instanceof DialError ? error.reason : 'unreachable';
 }

@@ -1,6 +1,7 @@
 import type { Membership } from '../governance/membership.js';
 import type { Hash } from '../ledger/hash.js';
 import type { Identity, NodeId } from '../ledger/identity.js';
+import { Allowance } from '../runtime/allowance.js';
 import { type Clock, Coalescer } from '../runtime/clock.js';
 import {
   type Bulletin,
@@ -26,6 +27,7 @@ const PROGRESS_DELAY_MS_PER_MEMBER = 100;
 const RENEWAL_INTERVAL_MS = LEASE_MS / 3;
 /** Two processes under one key outbid each other's serials for ever, so this is slow. */
 const OUTBID_DELAY_MS = 1000;
+const GUEST_BULLETIN_RATE = { amount: 300, perMs: 30_000 };
 
 export interface GossipOptions {
   readonly identity: Identity;
@@ -45,6 +47,7 @@ export interface GossipOptions {
 /** Floods this node's bulletins and relays the others': addresses, links and grabs. */
 export class Gossip {
   private serial = 0;
+  private readonly guestRates = new Map<NodeId, Allowance>();
   private readonly presence: Coalescer;
   private readonly outbid: Coalescer;
   private readonly renewal: Coalescer;
@@ -69,10 +72,11 @@ export class Gossip {
     this.survey();
   }
 
-  /** A new member's bulletin can arrive before the decision that admits it. */
   membershipChanged(): void {
-    const { topology, learnt } = this.options;
-    for (const { node, news } of topology.bulletins()) learnt(node, news.addresses);
+    const membership = this.options.membership();
+    this.options.topology.keepOnly((node) => membership.has(node));
+    for (const node of this.guestRates.keys())
+      if (!membership.has(node)) this.guestRates.delete(node);
     this.survey();
     this.noteProgress();
   }
@@ -93,12 +97,15 @@ export class Gossip {
     const bulletin = readBulletin(bytes);
     const { node, serial, news } = bulletin;
     if (serial <= this.latestSerial(bulletin)) return;
-    if (this.options.membership().former(node) !== undefined) return;
+    // Only members' are kept, so none is ever forgotten and then taken for news again.
+    if (!this.options.membership().has(node)) return;
     if (!isAuthentic(bulletin)) {
       this.options.drops.count(source.id, 'forged', 'a bulletin is not what its node signed');
     } else if (node === this.options.identity.id) {
       this.serial = serial;
       this.outbid.request();
+    } else if (this.isTooMuchFrom(node)) {
+      return;
     } else if (news.kind === 'presence') {
       this.receivePresence(source, { ...bulletin, news });
     } else {
@@ -120,18 +127,40 @@ export class Gossip {
 
   private receivePresence(source: Peer, bulletin: Bulletin<PresenceNews>): void {
     const { topology, learnt } = this.options;
-    const linksBefore = topology.presenceOf(bulletin.node)?.news.links ?? [];
-    if (!topology.record(bulletin)) return;
+    const before = topology.presenceOf(bulletin.node)?.news;
+    topology.record(bulletin);
     this.relay(source, bulletin);
     learnt(bulletin.node, bulletin.news.addresses);
     this.survey();
 
-    // We relayed nothing from the nodes that a neighbour was linked to, so it may have missed some.
-    if (source.id !== bulletin.node) return;
-    for (const node of linksBefore) {
-      const missed = topology.isLinked(source.id, node) ? undefined : topology.presenceOf(node);
-      if (missed !== undefined) sendBulletin(source, missed.bytes);
+    if (source.id === bulletin.node) this.resendMissed(source, before, bulletin.news);
+  }
+
+  /**
+   * We relayed nothing from the nodes that a neighbour was linked to, and it dropped what came from
+   * those whose admission it had yet to apply.
+   */
+  private resendMissed(peer: Peer, before: PresenceNews | undefined, now: PresenceNews): void {
+    const { topology, membership } = this.options;
+    const { slot = 0, links = [] } = before ?? {};
+    const recent = now.slot > slot ? (membership().charter?.members ?? []) : [];
+    const unknown = recent.flatMap(({ node, stamp }) => (stamp > slot ? node : []));
+    for (const node of new Set([...links, ...unknown])) {
+      const isHeard = node === peer.id || topology.isLinked(peer.id, node);
+      const missed = isHeard || peer.isCongested ? undefined : topology.presenceOf(node);
+      if (missed !== undefined) sendBulletin(peer, missed.bytes);
     }
+  }
+
+  /** Each bulletin costs every member a signature check, and anyone can be a guest. */
+  private isTooMuchFrom(node: NodeId): boolean {
+    const { membership, clock } = this.options;
+    if (membership().member(node)?.isGuest !== true) return false;
+    const allowance = this.guestRates.get(node) ?? new Allowance(clock);
+    this.guestRates.set(node, allowance);
+    if (allowance.delayMs(GUEST_BULLETIN_RATE, 1) > 0) return true;
+    allowance.spend(1, GUEST_BULLETIN_RATE);
+    return false;
   }
 
   private receiveGrabs(source: Peer, bulletin: Bulletin<GrabNews>): void {

@@ -45,6 +45,8 @@ export type Message =
   /** Asks which of these blocks the puller holds. Its next pull answers. */
   | { readonly type: 'probe'; readonly refs: readonly BlockRef[] }
   | Page
+  /** Asks which of these blocks the receiver holds, and answers that. */
+  | { readonly type: 'query' | 'receipt'; readonly refs: readonly BlockRef[] }
   | { readonly type: 'bulletin'; readonly bulletin: Uint8Array };
 
 const TYPES = [
@@ -58,6 +60,8 @@ const TYPES = [
   'probe',
   'page',
   'bulletin',
+  'query',
+  'receipt',
 ] as const;
 
 export function encodeMessage(message: Message): Uint8Array {
@@ -72,6 +76,8 @@ export function encodeMessage(message: Message): Uint8Array {
       return out.hex(message.federation).view();
     case 'heads':
     case 'probe':
+    case 'query':
+    case 'receipt':
       return writeRefs(out, message.refs).view();
     case 'push':
       return out.raw(message.pack).view();
@@ -104,6 +110,8 @@ function readMessage(input: ByteReader): Message {
       return { type, federation: input.hex(HASH_BYTES) };
     case 'heads':
     case 'probe':
+    case 'query':
+    case 'receipt':
       return { type, refs: readRefs(input) };
     case 'push':
       return { type, pack: input.rest() };

@@ -1,3 +1,4 @@
+import { presentKeyOf } from '../governance/charter.js';
 import type { Membership } from '../governance/membership.js';
 import { type Block, weightOfBlocks } from '../ledger/block.js';
 import type { NodeId } from '../ledger/identity.js';
@@ -41,10 +42,13 @@ export class Quotas {
     this.accounts.set(source, account);
   }
 
-  /** A member whose quota has changed starts afresh. */
+  /** A member whose quota has changed starts afresh. One whose key has changed does not. */
   review(): void {
-    for (const [node, { rate }] of this.accounts) {
-      if (this.membership().quotaOf(node) !== rate.amount) this.accounts.delete(node);
+    const membership = this.membership();
+    for (const [node, account] of [...this.accounts]) {
+      const holder = membership.charter ? presentKeyOf(membership.charter, node) : node;
+      this.accounts.delete(node);
+      if (membership.quotaOf(holder) === account.rate.amount) this.accounts.set(holder, account);
     }
   }
 }

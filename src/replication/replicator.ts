@@ -20,7 +20,10 @@ import { type LinkEvents, Links } from './links.js';
 import { type MemberLinkEvents, MemberLinks } from './member-links.js';
 import type { Message } from './messages.js';
 import type { Peer } from './peer.js';
+import { Receipts } from './receipts.js';
 import { Topology } from './topology.js';
+
+type MemberMessage = Exclude<Message, { type: 'hello' | 'lobby' | 'consensus' | 'trust' }>;
 
 /** What replication asks and tells the governance plane, which deals with strangers too. */
 export interface Governance {
@@ -63,18 +66,20 @@ export class Replicator {
   readonly blocks: BlockSync;
   readonly leases: Leases;
   readonly gossip: Gossip;
+  readonly receipts: Receipts;
   private readonly links: Links;
 
   constructor(private readonly options: ReplicatorOptions) {
     const { identity, name, ledger, book, governance, network, clock, log } = options;
     const membership = (): Membership => governance().membership;
     const wantsLinkTo = (node: NodeId): boolean => governance().wantsLinkTo(node);
-    const topology = (this.topology = new Topology(identity.id, (node) => membership().has(node)));
+    const topology = (this.topology = new Topology(identity.id));
     const drops = (this.drops = new Drops(log));
     const shared = { ...options, self: identity.id, membership, wantsLinkTo, drops };
 
     this.links = new Links(shared, this.linkEvents());
     this.members = new MemberLinks(shared, this.memberEvents());
+    this.receipts = new Receipts(ledger, this.members, clock);
     this.leases = new Leases(topology, clock, options.leaseChanged);
     this.dialer = new Dialer({
       ...shared,
@@ -91,8 +96,7 @@ export class Replicator {
       addresses: () => network.addresses(),
       profile: () => ({ name, slot: membership().slot, blocks: ledger.blockCount }),
       learnt: (node, addresses) => {
-        const isOther = node !== identity.id && membership().has(node);
-        if (isOther && book.learn(node, addresses)) this.dialer.hurry(node);
+        if (book.learn(node, addresses)) this.dialer.hurry(node);
       },
     });
   }
@@ -118,8 +122,8 @@ export class Replicator {
 
   async stop(): Promise<void> {
     // Closing links sets timers in the parts that follow it.
-    for (const part of [this.dialer, this.links, this.blocks, this.gossip, this.leases])
-      part.stop();
+    const { dialer, links, blocks, gossip, leases, receipts } = this;
+    for (const part of [dialer, links, blocks, gossip, leases, receipts]) part.stop();
     await this.options.network.stop();
   }
 
@@ -167,8 +171,25 @@ export class Replicator {
     } else if (message.type === 'trust') {
       this.members.receiveTrust(peer, message.federation);
     } else if (this.members.accepts(peer)) {
-      if (message.type === 'bulletin') this.gossip.receive(peer, message.bulletin);
-      else this.blocks.receive(peer, message);
+      this.receiveFromMember(peer, message);
+    }
+  }
+
+  private receiveFromMember(peer: Peer, message: MemberMessage): void {
+    switch (message.type) {
+      case 'bulletin':
+        this.gossip.receive(peer, message.bulletin);
+        return;
+      case 'query':
+      case 'receipt':
+        this.receipts.receive(peer, message);
+        return;
+      case 'heads':
+      case 'push':
+      case 'pull':
+      case 'probe':
+      case 'page':
+        this.blocks.receive(peer, message);
     }
   }
 }

@@ -1,5 +1,4 @@
 import type { NodeId } from '../ledger/identity.js';
-import { KNOWN_NODES_MAX } from '../runtime/limits.js';
 import type { Bulletin, PresenceNews } from './bulletin.js';
 
 interface Presence {
@@ -12,10 +11,7 @@ export class Topology {
   private readonly presences = new Map<NodeId, Presence>();
   private reachable = new Set<NodeId>();
 
-  constructor(
-    private readonly self: NodeId,
-    private readonly isMember: (node: NodeId) => boolean,
-  ) {}
+  constructor(private readonly self: NodeId) {}
 
   presenceOf(node: NodeId): Bulletin<PresenceNews> | undefined {
     return this.presences.get(node)?.bulletin;
@@ -33,15 +29,12 @@ export class Topology {
     return this.reachable.has(node);
   }
 
-  /** False if there is no room for another node. */
-  record(bulletin: Bulletin<PresenceNews>): boolean {
-    if (!this.presences.has(bulletin.node) && this.presences.size >= KNOWN_NODES_MAX) {
-      const gone = [...this.presences.keys()].find((node) => !this.reachable.has(node));
-      if (gone === undefined) return false;
-      this.presences.delete(gone);
-    }
+  record(bulletin: Bulletin<PresenceNews>): void {
     this.presences.set(bulletin.node, { bulletin, links: new Set(bulletin.news.links) });
-    return true;
+  }
+
+  keepOnly(isMember: (node: NodeId) => boolean): void {
+    for (const node of this.presences.keys()) if (!isMember(node)) this.presences.delete(node);
   }
 
   /** Works out again who can be reached through our own links, and says how that changed. */
@@ -50,7 +43,8 @@ export class Topology {
     const after = new Set(neighbours);
     for (const node of after) {
       for (const next of this.presences.get(node)?.links ?? []) {
-        if (next !== this.self && this.isMember(next)) after.add(next);
+        // Both ends must say so, or anyone could make a dead node look alive.
+        if (next !== this.self && this.isLinked(next, node)) after.add(next);
       }
     }
     this.reachable = after;

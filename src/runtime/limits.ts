@@ -46,10 +46,10 @@ export const BLOB_BYTES_MAX = 64 * MiB;
 export const MEMBERS_MAX = 1024;
 /** An open federation takes no guest past this, which leaves room for those that it admits. */
 export const MEMBERS_WITH_GUESTS_MAX = 960;
-export const VOTERS_MAX = 64;
 export const FORMER_MEMBERS_MAX = 4096;
 export const OPEN_APPROVALS_PER_VOTER_MAX = 128;
 export const KEY_ROTATIONS_MAX = 100;
+export const KEY_ROTATIONS_OF_GUEST_MAX = 3;
 export const TAKEDOWNS_MAX = 10_000;
 export const ACTS_PER_REQUEST_MAX = 8;
 export const REQUESTS_WAITING_MAX = 64;

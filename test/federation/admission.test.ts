@@ -151,6 +151,17 @@ describe('an invite', () => {
     expectOneFederation([a, b]);
   });
 
+  it('that leads nowhere gives way to a later --peer', async () => {
+    const cluster = new Cluster();
+    const gone = await cluster.start('gone');
+    const invite = inviteFrom(gone);
+    await gone.node.stop();
+    const open = await cluster.start('open', { mode: 'open' });
+    const node = await cluster.restart(await cluster.start('b', { invite }), { peers: ['open'] });
+    await cluster.run();
+    expectOneFederation([open, node]);
+  });
+
   it('cannot be spent by one who overhears it being used', async () => {
     const cluster = new Cluster();
     const a = await cluster.start('a');

@@ -38,6 +38,27 @@ describe('a proposal', () => {
     expect(proposalsAt(members[0])).toEqual([]);
   });
 
+  it('that comes too late is ordered all the same, so that it cannot be replayed', async () => {
+    const cluster = new Cluster();
+    const members = await cluster.mesh(...'abcd');
+    const motion = { type: 'admit', node: cluster.idOf('new') };
+    const { slot } = members[0];
+    await cluster.finish(Promise.all(members.map(({ node }) => node.operator.propose(motion))));
+    await cluster.run();
+    expect(members[0].charter.members.filter(({ stamp }) => stamp <= slot)).toEqual([]);
+    expect(members.flatMap(({ warnings }) => warnings)).toEqual([]);
+  });
+
+  it('that a later one undoes while its command waits is not called done', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a');
+    await cluster.approve([a], { type: 'admit', node: cluster.idOf('absent') });
+    const opening = a.node.operator.propose(set('mode', 'open')).catch(({ message }) => message);
+    await cluster.run(500);
+    await cluster.approve([a], set('mode', 'closed'));
+    expect(await cluster.finish(opening)).toMatch(/a later decision has overtaken/);
+  });
+
   it('loses an approval that is withdrawn', async () => {
     const cluster = new Cluster();
     const [a, b] = await cluster.mesh(...'abc');

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Cluster, expectConverged } from '../support/cluster.js';
+import { cardOf, ScriptedPeer } from '../support/scripted-peer.js';
 import { eachSeed } from '../support/seeded.js';
 import { expectOneFederation, roles } from './federations.js';
 
@@ -55,6 +56,45 @@ describe('nodes that name each other', () => {
       expect(roles(members)).toEqual(members.map(() => 'voter'));
       await expectConverged(members);
     }));
+
+  it('do so too if two that have run alone are apart for the first seconds', async () => {
+    const cluster = new Cluster();
+    const stores = {};
+    for (const name of 'ab') {
+      const alone = await cluster.start(name);
+      await alone.node.stop();
+      stores[name] = alone.store;
+    }
+    const across = [...'ac'].flatMap((near) => [...'bd'].map((far) => [near, far]));
+    for (const pair of across) cluster.hub.cut(...pair);
+    const peers = [...'abcd'];
+    const members = await Promise.all(
+      peers.map((name) => cluster.start(name, { peers, store: stores[name] })),
+    );
+    await cluster.run(3000);
+    for (const pair of across) cluster.hub.heal(...pair);
+    await cluster.run(30_000);
+    expectOneFederation(members);
+  });
+
+  it.each([
+    ['at once', 0, false, 'replica'],
+    ['after an hour', 3_600_000, false, 'pending'],
+    ['after the peer that spoke for it is expelled', 0, true, 'pending'],
+  ])('leave a place for one of their cycle; it asks %s', async (_, delayMs, expels, role) => {
+    const cluster = new Cluster();
+    const [peer, late] = ['peer', 'late'].map((name) => cluster.idOf(name));
+    const a = await cluster.restart(await cluster.start('a'), { peers: [{ node: peer }] });
+    const script = await ScriptedPeer.dial(cluster, 'peer', 'a', { joins: false });
+    const seeking = (node, next) => cardOf(node, { isSeeking: true, names: [a.id, next] });
+    const asking = { ...seeking(peer, late), asks: a.node.status().federationId };
+    script.say('lobby', { type: 'cards', cards: [asking, seeking(late, peer)] });
+    await cluster.run(delayMs + 1000);
+    if (expels) await cluster.approve([a], { type: 'expel', node: peer });
+    const member = await cluster.start('late', { peers: ['a'] });
+    await cluster.run();
+    expect(member.role).toBe(role);
+  });
 
   it('wait for all to answer, say for whom, and serve their clients meanwhile', async () => {
     const cluster = new Cluster();

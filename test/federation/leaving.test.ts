@@ -127,6 +127,17 @@ describe('a demoted voter', () => {
 });
 
 describe('a node that leaves', () => {
+  it('first hands over its last writes, and refuses if it cannot', async () => {
+    const cluster = new Cluster();
+    const [a, b] = await cluster.mesh('a', 'b');
+    cluster.hub.cut('a', 'b');
+    for (const letter of 'abcd') b.create(letter.repeat(600_000));
+    await expect(cluster.finish(b.node.operator.leave(false))).rejects.toThrow('last writes');
+    cluster.hub.heal('a', 'b');
+    expect(await cluster.finish(b.node.operator.leave(false))).toMatchObject({ state: 'done' });
+    expect(a.node.reader.count).toBe(4);
+  });
+
   it('hands over a decision that only it holds, and can be invited back', async () => {
     const cluster = new Cluster();
     const [b, a] = primaryFirst(await cluster.mesh('a', 'b'));
@@ -156,6 +167,23 @@ describe('a node that leaves', () => {
 });
 
 describe('a new key', () => {
+  it('is accepted by a member that was away and can only dial, and honours earlier invites', async () => {
+    const cluster = new Cluster();
+    const old = await cluster.start('a');
+    const [first, second] = [1, 2].map(() => decodeInvite(old.node.operator.invite(3600).token));
+    const hidden = () => ({ ...cluster.hub.network(cluster.idOf('n'), 'n'), addresses: () => [] });
+    const away = await cluster.start('n', { invite: first, network: hidden() });
+    await cluster.run();
+    await away.node.stop();
+    await cluster.finish(old.node.operator.rotateKey());
+    const a = await cluster.restart(old, { keyOf: 'a+' });
+    const back = await cluster.start('n', { store: away.store, network: hidden() });
+    const invited = await cluster.start('invited', { invite: second });
+    await cluster.run(20_000);
+    expectOneFederation([a, back, invited]);
+    expect(a.node.status().peers).toBe(2);
+  });
+
   it('takes the seat, the pins and the unsent blocks, and the old one is out', async () => {
     const cluster = new Cluster();
     const [a, old] = await cluster.mesh('a', 'b');
@@ -179,6 +207,26 @@ describe('a new key', () => {
 });
 
 describe('recovery', () => {
+  it('is not undone by the --invite that once brought the node in, but is by a new one', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a');
+    const [invite, fresh] = [1, 2].map(() => decodeInvite(a.node.operator.invite(3600).token));
+    const joined = await cluster.start('b', { invite });
+    await cluster.run();
+    const b = await recovered(cluster, joined, { invite });
+    await cluster.run();
+    expect(b.node.status()).toMatchObject({ role: 'voter', members: 1 });
+    const back = await cluster.restart(b, { invite: fresh });
+    await cluster.run();
+    expectOneFederation([a, back]);
+  });
+
+  it('founds a federation for a node that has none', async () => {
+    const cluster = new Cluster();
+    const node = await recovered(cluster, await cluster.start('a', { peers: ['absent'] }));
+    expect(node.role).toBe('voter');
+  });
+
   it('makes a new federation of the survivors, with all the content and the policy', async () => {
     const cluster = new Cluster();
     const [a, b, ...lost] = await cluster.mesh(...'abcd');

@@ -7,6 +7,7 @@ const ROYALTY = {
   ...{ type: 'royalty_record', origin_server_id: 'here', target_server_id: 'there', amount: 12 },
   ...{ content_fingerprint_hex: 'ab'.repeat(32), royalty_type: { custom: 'reprint' } },
 };
+const QUOTES = '"'.repeat(64);
 const asOperator = { club_id: 1001, credential: { Password: TOKEN } };
 
 /** One of two voters, and a caller that checks each result against the table. */
@@ -113,6 +114,15 @@ describe("upstream's operations", () => {
     [[ROYALTY, { type: 'expel', server_id: '0'.repeat(64) }], /is not a member/],
     [[{ ...ROYALTY, amount: -1 }], /amount/],
     [[{ type: 'key_register' }], /federation_rotate_key/],
+    [
+      Array(8).fill({
+        ...ROYALTY,
+        origin_server_id: QUOTES,
+        target_server_id: QUOTES,
+        royalty_type: { custom: QUOTES },
+      }),
+      /too long/,
+    ],
     [Array(9).fill(ROYALTY), /at most 8/],
   ])('refuse bad transactions, and order none of them (%#)', async (transactions, message) => {
     const { member, client } = await operating();

@@ -9,7 +9,7 @@ import { logOf } from '../../src/governance/rules.js';
 import { signText } from '../../src/governance/seal.js';
 import { Domain } from '../../src/ledger/hash.js';
 import { Identity } from '../../src/ledger/identity.js';
-import { OPEN_APPROVALS_PER_VOTER_MAX } from '../../src/runtime/limits.js';
+import { FORMER_MEMBERS_MAX, OPEN_APPROVALS_PER_VOTER_MAX } from '../../src/runtime/limits.js';
 import { Dice } from '../support/dice.js';
 import { eachSeed } from '../support/seeded.js';
 
@@ -41,8 +41,15 @@ class Log {
     return this.rules.authorOf(this.charter, request) !== undefined;
   }
 
+  /** Whether the acts would have an effect. If not, the log could go on, with nothing changed. */
   allows(signer, ...acts) {
-    return this.accepts(this.sign(signer, acts));
+    const request = this.sign(signer, acts);
+    if (!this.accepts(request)) return false;
+    const { state, result } = this.rules.execute(this.charter, [request], this.slot + 1);
+    if (result[0].refusal === null) return true;
+    const unstamped = ({ members, ...rest }) => [members.map((at) => ({ ...at, stamp: 0 })), rest];
+    expect(unstamped(state)).toEqual(unstamped(this.charter));
+    return false;
   }
 
   order(...requests) {
@@ -106,7 +113,7 @@ describe('a request', () => {
     ['a standing approval of policy', approve(set('mode', 'open').motion, { isStanding: true })],
     ['a reason that moves the cursor', about('admit', b, { reason: '\u001b[2J' })],
     ['a new key that has not signed', { type: 'rotate', key: b.id, proof: '0'.repeat(128) }],
-  ])('24. is not ordered if it asks for %s', (_, act) => {
+  ])('24. has no effect if it asks for %s', (_, act) => {
     expect(new Log([a]).allows(a, act)).toBe(false);
   });
 
@@ -172,6 +179,33 @@ describe('approvals', () => {
   });
 });
 
+describe('former guests', () => {
+  it('are forgotten before any other former member', () => {
+    const log = new Log([a]);
+    log.do(a, set('mode', 'open'), { type: 'consent' }, about('admit', b), {
+      type: 'sponsor',
+      node: c.id,
+    });
+    log.do(b, { type: 'leave' });
+    const gone = (_, at) => ({
+      node: String(at),
+      how: 'left',
+      slot: 1,
+      wasGuest: true,
+      successor: null,
+    });
+    log.charter.former.push(...Array.from({ length: FORMER_MEMBERS_MAX - 1 }, gone));
+    log.do(c, { type: 'leave' });
+    const nodes = log.charter.former.map(({ node }) => node);
+    expect([nodes.length, ...nodes.slice(0, 2), nodes.at(-1)]).toEqual([
+      FORMER_MEMBERS_MAX,
+      b.id,
+      '1',
+      c.id,
+    ]);
+  });
+});
+
 describe('an invite', () => {
   it('is spent once, whoever countersigns it', () => {
     const log = new Log([a, b]);
@@ -205,7 +239,7 @@ describe('whatever one voter of four and its replica do', () => {
         const request = log.sign(dice.pick([d, d, e]), chosen, { time: dice.below(2 ** 21) });
         if (log.accepts(request)) log.order(request);
       }
-      expect(log.slot).toBeGreaterThan(10);
+      expect(log.charter.proposals.length).toBeGreaterThan(0);
       expect(votersOf(log.charter)).toEqual([a, b, c, d].map(({ id }) => id));
       expect(log.charter).toMatchObject({
         policy: DEFAULT_POLICY,

@@ -7,7 +7,7 @@ import { encodeMessage, REFS_PER_MESSAGE_MAX } from '../../src/replication/messa
 import { PACK_ITEMS_MAX } from '../../src/runtime/limits.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { Forger, packOf } from '../support/forger.js';
-import { ScriptedPeer } from '../support/scripted-peer.js';
+import { cardOf, ScriptedPeer } from '../support/scripted-peer.js';
 import { eachSeed } from '../support/seeded.js';
 
 const PROFILE = { name: '', slot: 0, blocks: 0 };
@@ -201,6 +201,8 @@ describe('a message', () => {
     const grabs = { kind: 'grabs', isComplete: true, grabs: [[subject, 1]] };
     const framed = { id: other.identity.id, sign: (hash) => forger.identity.sign(hash) };
     liar.send({ type: 'bulletin', bulletin: signBulletin(forger.identity, 1, presence) });
+    const back = { ...presence, links: [forger.identity.id] };
+    liar.send({ type: 'bulletin', bulletin: signBulletin(other.identity, 1, back) });
     liar.send({ type: 'bulletin', bulletin: signBulletin(framed, 1, grabs) });
     await cluster.settle();
     expect([a.node.grabs.holderOf(subject), a.node.counters().dropped.forged]).toEqual([
@@ -226,7 +228,11 @@ describe('a message', () => {
       const messages = [
         { type: 'hello', version: 1 },
         { type: 'trust', federation: a.node.status().federationId },
-        { type: 'heads', refs: [block] },
+        { type: dice.pick(['heads', 'query', 'receipt']), refs: [block] },
+        {
+          type: 'lobby',
+          text: JSON.stringify({ type: 'cards', cards: [cardOf(forger.identity.id)] }),
+        },
         { type: 'push', pack: packOf(block) },
         { type: 'pull', round: dice.below(3), refs: [block, { ...block, node: a.node.id }] },
         { type: 'probe', refs: [block] },

@@ -15,7 +15,7 @@ const INVITE_LIFETIME_SECONDS_MAX = 366 * INVITE_LIFETIME_SECONDS;
 
 export const federationHandlers: Handlers<'federation_'> = {
   federation_info({ node }) {
-    const { federationId, mode } = node.federation.standing();
+    const { federationId, mode } = node.federation.overview();
     const keys = {
       key_id: node.federation.membership.member(node.id)?.rotations ?? 0,
       verifying_key: [...fromHex(node.id)],
@@ -42,7 +42,7 @@ export const federationHandlers: Handlers<'federation_'> = {
   },
 
   federation_status({ node, session }) {
-    const { federationId, role } = node.federation.standing();
+    const { federationId, role } = node.federation.overview();
     const isMember = role === 'voter' || role === 'replica';
     const report = isMember ? node.report() : undefined;
     const stall = report?.canDecide === false ? whyNoQuorum(report) : null;

@@ -1,4 +1,5 @@
 // Upstream's operations on membership and the log.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { quorumOf } from '../../../consensus/index.js';
 import { type JournalEntry, readJournal, signatureBehind } from '../../federation/journal.js';
 import { approvalsNeeded } from '../../governance/approvals.js';
@@ -10,6 +11,9 @@ import type { Batch } from '../protocol/federation-shapes.js';
 import type { Handlers } from './handlers.js';
 import { verdictOf } from './results.js';
 import { actOf, idPrefix, keysOf, transactionOf } from './transactions.js';
+
+/** A long log is read in parts, so that other clients are served meanwhile. */
+const DECISIONS_PER_TURN = 200;
 
 export const governanceHandlers: Handlers<'membership_' | 'governance_'> = {
   membership_list({ node }) {
@@ -67,10 +71,17 @@ export const governanceHandlers: Handlers<'membership_' | 'governance_'> = {
     return { type: 'governance_propose_result', value: { proposal, verdict: verdictOf(verdict) } };
   },
 
-  governance_log({ node }, page) {
+  async governance_log({ node }, page) {
     const council = node.federation.seat?.council;
-    const entries = council && readJournal(council, page?.after ?? 0, page?.limit ?? Infinity);
-    return { type: 'governance_log_result', value: { log: (entries ?? []).map(batchOf) } };
+    const after = page?.after ?? 0;
+    const count = Math.min(page?.limit ?? Infinity, (council?.membership.slot ?? 0) - after);
+    const log: Batch[] = [];
+    while (council !== undefined && log.length < count) {
+      if (log.length > 0) await nextTurn();
+      const size = Math.min(count - log.length, DECISIONS_PER_TURN);
+      log.push(...readJournal(council, after + log.length, size).map(batchOf));
+    }
+    return { type: 'governance_log_result', value: { log } };
   },
 
   governance_status({ node }) {

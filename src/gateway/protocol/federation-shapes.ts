@@ -80,11 +80,12 @@ export const governanceStatus = z.object({
 });
 
 export const motion = z.object({
-  type: z.enum(['admit', 'promote', 'demote', 'expel', 'set', 'quota', 'takedown']),
+  type: z.enum(['admit', 'promote', 'demote', 'expel', 'expel-guests', 'set', 'quota', 'takedown']),
   node_id: z.string().optional(),
   policy: z.string().optional(),
   value: z.union([z.string(), z.number(), z.null()]).optional(),
   blob: z.string().optional(),
+  from: natural.optional(),
 });
 
 export const verdict = z.object({
