@@ -60,6 +60,7 @@ export class Federation implements Governance {
   private readonly returnWindow: Coalescer;
   private readonly watchers = new Set<() => void>();
   private awaitsAnswers = true;
+  private isListening = false;
   private isAskingBack = true;
   private isAttendDue = false;
 
@@ -134,6 +135,12 @@ export class Federation implements Governance {
     this.review();
   }
 
+  /** Only now may it found a federation, so that a start that fails leaves none behind. */
+  listening(): void {
+    this.isListening = true;
+    this.review();
+  }
+
   stop(): void {
     this.isStopped = true;
     this.seat?.stop();
@@ -191,7 +198,8 @@ export class Federation implements Governance {
     const { seeker, lobby, context } = this;
     const { host } = seeker.target ?? {};
     seeker.review(this.seat);
-    if (seeker.search?.isFounder === true && seeker.target === undefined) this.found();
+    const isFounder = seeker.search?.isFounder === true && seeker.target === undefined;
+    if (isFounder && this.isListening) this.found();
     if (seeker.target?.host !== host) context.replicator.dialer.review();
     const isMoving = seeker.target !== undefined;
     if (!isMoving) this.seat?.cohort.add(seeker.search?.cycle ?? []);

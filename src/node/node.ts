@@ -185,7 +185,7 @@ export class Node {
     try {
       node.commit.atomically(() => node.federation.start());
       await node.replicator.start();
-      node.federation.attend();
+      node.commit.atomically(() => node.federation.listening());
     } catch (error) {
       await node.stop();
       throw error;

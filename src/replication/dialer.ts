@@ -12,8 +12,8 @@ import { Redial } from './redial.js';
 const LEARNT_NODES_DIALLED_MAX = 64;
 /** Nodes started together miss each other at first, which is not worth a warning. */
 const FAILURES_BEFORE_WARNING = 6;
-/** A node that changes its key answers under the wrong one for a moment. */
-const MISMATCHES_BEFORE_WARNING = 5;
+/** A node that changes its key answers under the old one for a moment. */
+const KEY_CHANGE_MS = 1000;
 
 export interface DialerOptions {
   readonly network: Network;
@@ -33,7 +33,7 @@ export class Dialer {
   private readonly byAddress = new Map<string, Redial>();
   private readonly byNode = new Map<NodeId, Redial>();
   /** For each named address, how its latest dials have failed. */
-  private readonly failures = new Map<string, { reason: string; count: number }>();
+  private readonly failures = new Map<string, { reason: string; since: number; count: number }>();
   /** For each wanted node, the last other one that was found at an address of its. */
   private readonly standIns = new Map<NodeId, NodeId>();
   private failureTotal = 0;
@@ -150,17 +150,20 @@ export class Dialer {
   }
 
   private explain(address: string, expected: NodeId | undefined, error: unknown): void {
-    const { book, log } = this.options;
+    const { book, clock, log } = this.options;
     const reason = reasonOf(error);
     const last = this.failures.get(address);
-    const count = last?.reason === reason ? last.count + 1 : 1;
-    this.failures.set(address, { reason, count });
+    const now = clock.elapsed();
+    const failure = last?.reason === reason ? last : { reason, since: now, count: 0 };
+    this.failures.set(address, failure);
+    const isSettling = reason === 'identity' && now - failure.since < KEY_CHANGE_MS;
+    const count = isSettling ? 0 : ++failure.count;
 
     if (reason === 'self' && expected === undefined) {
       // So that every node can be started with the same list of peers.
       book.disown(address);
       this.options.answered();
-    } else if (reason !== 'unreachable' && count === MISMATCHES_BEFORE_WARNING) {
+    } else if (reason !== 'unreachable' && count === 1) {
       const advice = `to accept another, start with --peer ${address}/p2p/<its peer id>`;
       log.warn({ pinned: expected }, `the node at ${address} is not the one pinned; ${advice}`);
     } else if (reason === 'unreachable' && count === FAILURES_BEFORE_WARNING) {

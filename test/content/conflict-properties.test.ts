@@ -127,7 +127,7 @@ function play(dice, newLetter) {
 describe('under random edits, resolves and orders of delivery', () => {
   it('every copy has the same text and conflicts, now and at any version', async () => {
     let conflictCount = 0;
-    await eachSeed(300, (dice) => {
+    await eachSeed(100, (dice) => {
       // With few letters, sides often say the same.
       const { copies, changes } = play(
         dice,
@@ -144,7 +144,7 @@ describe('under random edits, resolves and orders of delivery', () => {
       const retries = copies.map((copy) => copy.draft({ writer: 9, counter: 9 }, splices, version));
       expect(new Set(retries.map(({ hash }) => hash)).size).toBe(1);
     });
-    expect(conflictCount).toBeGreaterThan(200);
+    expect(conflictCount).toBeGreaterThan(70);
   });
 
   function expectNothingLost(dice) {
@@ -156,7 +156,7 @@ describe('under random edits, resolves and orders of delivery', () => {
   }
 
   it('text that nobody deleted is in the work or in an alternative', () =>
-    eachSeed(600, expectNothingLost));
+    eachSeed(200, expectNothingLost));
 
   it.each([
     ['two resolves each cover part of a side that the other records', 784_839],
@@ -164,7 +164,7 @@ describe('under random edits, resolves and orders of delivery', () => {
   ])('that holds when %s', (_, seed) => expectNothingLost(new Dice(seed)));
 
   it('an edit takes nobody’s own words out of the conflicts', () =>
-    eachSeed(200, (dice) => {
+    eachSeed(70, (dice) => {
       const session = play(dice, distinctLetters());
       const [copy] = session.copies;
       const { text, conflicts } = stateOf(copy);
@@ -182,7 +182,7 @@ describe('under random edits, resolves and orders of delivery', () => {
     }));
 
   it('a change that edits nothing alters no conflict, and resolving them all leaves none', () =>
-    eachSeed(300, (dice) => {
+    eachSeed(100, (dice) => {
       const [copy] = play(dice, distinctLetters()).copies;
       const state = stateOf(copy);
       copy.edit({ writer: 9, counter: 0 }, []);

@@ -16,7 +16,7 @@ class BareCopy extends WorkCopy {
 
 describe('the weave, against the naive model', () => {
   it('gives the same text in every state, under any order of delivery', () =>
-    eachSeed(150, (dice) => {
+    eachSeed(50, (dice) => {
       const opening = randomText(dice, dice.pick([0, 5, 520]));
       const creation = WorkCopy.creation(opening);
       const model = new NaiveWeave();

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { opsOf } from '../support/edits.js';
 import { eventually, Host, sameDigest } from '../support/processes.js';
 import { CASES, keystrokes } from '../support/table.js';
+import { IS_LONG } from '../support/size.js';
 
 const MEANS = {
   work_revise: (client, work_id, text) => client.revise(work_id, text),
@@ -85,37 +86,40 @@ describe('edits made apart', () => {
 describe('a conflict', () => {
   const DAYS = ['Tuesday', 'Wednesday'];
 
-  it('that two nodes resolve apart is open again only if they chose differently', async () => {
-    const hosts = await Host.mesh(2);
-    const creator = await hosts[0].connect();
-    const works = [];
-    for (const edit of Object.values(MEANS)) {
-      for (const choices of [
-        DAYS,
-        ['Friday', 'Sunday'],
-        ['Friday', 'Friday'],
-        [DAYS[1], DAYS[1]],
-      ]) {
-        works.push({ edit, choices, work_id: await creator.create('On Monday.') });
+  it.runIf(IS_LONG)(
+    'that two nodes resolve apart is open again only if they chose differently',
+    async () => {
+      const hosts = await Host.mesh(2);
+      const creator = await hosts[0].connect();
+      const works = [];
+      for (const edit of Object.values(MEANS)) {
+        for (const choices of [
+          DAYS,
+          ['Friday', 'Sunday'],
+          ['Friday', 'Friday'],
+          [DAYS[1], DAYS[1]],
+        ]) {
+          works.push({ edit, choices, work_id: await creator.create('On Monday.') });
+        }
       }
-    }
-    await apart(hosts, async (client, side) => {
-      for (const { edit, work_id } of works) await edit(client, work_id, `On ${DAYS[side]}.`);
-    });
-    await apart(hosts, async (client, side) => {
-      for (const { work_id, choices } of works) {
-        const [{ conflict_id }] = await client.call('work_conflicts', { work_id });
-        await client.call('work_resolve', { work_id, conflict_id, text: choices[side] });
-      }
-    });
+      await apart(hosts, async (client, side) => {
+        for (const { edit, work_id } of works) await edit(client, work_id, `On ${DAYS[side]}.`);
+      });
+      await apart(hosts, async (client, side) => {
+        for (const { work_id, choices } of works) {
+          const [{ conflict_id }] = await client.call('work_conflicts', { work_id });
+          await client.call('work_resolve', { work_id, conflict_id, text: choices[side] });
+        }
+      });
 
-    for (const { work_id, choices } of works) {
-      const { text, conflicts } = await stateOn(hosts, work_id);
-      expect(choices.map((day) => `On ${day}.`)).toContain(text);
-      const listed = conflicts.map((conflict) => wordingsOf(conflict).sort());
-      expect(listed).toEqual(choices[0] === choices[1] ? [] : [choices]);
-    }
-  });
+      for (const { work_id, choices } of works) {
+        const { text, conflicts } = await stateOn(hosts, work_id);
+        expect(choices.map((day) => `On ${day}.`)).toContain(text);
+        const listed = conflicts.map((conflict) => wordingsOf(conflict).sort());
+        expect(listed).toEqual(choices[0] === choices[1] ? [] : [choices]);
+      }
+    },
+  );
 
   it('stays open through edits and a restart, and one resolve closes it everywhere', async () => {
     const hosts = await Host.mesh(2);
@@ -157,41 +161,46 @@ describe('a conflict', () => {
 });
 
 describe('a structured document', () => {
-  it('shows concurrent texts of a span as the same alternatives on every node', async () => {
-    const hosts = await Host.mesh(2);
-    const creator = await hosts[0].connect();
-    const setText = (text) => [{ SetSpanText: { span_id: 2, text } }];
-    const document_id = await creator.call('document_create', {
-      assertions: [
-        { CreateNode: { node_id: 1, kind: 'note' } },
-        { CreateSpan: { span_id: 2 } },
-        { AttachSpanToNode: { node_id: 1, span_id: 2, ordinal: 0 } },
-        ...setText('first'),
-      ],
-    });
-    const versions = [await creator.call('document_version', { document_id })];
-    const add = async (client, text) =>
-      versions.push(await client.call('document_add', { document_id, assertions: setText(text) }));
-    const expectEverywhere = async (text, version = undefined) => {
-      for (const client of await Promise.all(hosts.map((host) => host.connect()))) {
-        const { root } = await client.call('document_materialize', {
-          document_id,
-          root_id: 1,
-          version,
-        });
-        expect(root.spans).toEqual([{ span_id: 2, text, annotations: [] }]);
-      }
-    };
+  it.runIf(IS_LONG)(
+    'shows concurrent texts of a span as the same alternatives on every node',
+    async () => {
+      const hosts = await Host.mesh(2);
+      const creator = await hosts[0].connect();
+      const setText = (text) => [{ SetSpanText: { span_id: 2, text } }];
+      const document_id = await creator.call('document_create', {
+        assertions: [
+          { CreateNode: { node_id: 1, kind: 'note' } },
+          { CreateSpan: { span_id: 2 } },
+          { AttachSpanToNode: { node_id: 1, span_id: 2, ordinal: 0 } },
+          ...setText('first'),
+        ],
+      });
+      const versions = [await creator.call('document_version', { document_id })];
+      const add = async (client, text) =>
+        versions.push(
+          await client.call('document_add', { document_id, assertions: setText(text) }),
+        );
+      const expectEverywhere = async (text, version = undefined) => {
+        for (const client of await Promise.all(hosts.map((host) => host.connect()))) {
+          const { root } = await client.call('document_materialize', {
+            document_id,
+            root_id: 1,
+            version,
+          });
+          expect(root.spans).toEqual([{ span_id: 2, text, annotations: [] }]);
+        }
+      };
 
-    await apart(hosts, (client, side) => add(client, ['left', 'right'][side]));
-    await expectEverywhere({ Alternatives: ['left', 'right'] });
-    await add(await hosts[1].connect(), 'settled');
-    await sameDigest(hosts);
-    await expectEverywhere({ Single: 'settled' });
-    for (const [at, text] of ['first', 'left', 'right', 'settled'].entries()) {
-      await expectEverywhere({ Single: text }, versions[at]);
-    }
-    await hosts[0].stop();
-    await hosts[0].expectVerified();
-  });
+      await apart(hosts, (client, side) => add(client, ['left', 'right'][side]));
+      await expectEverywhere({ Alternatives: ['left', 'right'] });
+      await add(await hosts[1].connect(), 'settled');
+      await sameDigest(hosts);
+      await expectEverywhere({ Single: 'settled' });
+      for (const [at, text] of ['first', 'left', 'right', 'settled'].entries()) {
+        await expectEverywhere({ Single: text }, versions[at]);
+      }
+      await hosts[0].stop();
+      await hosts[0].expectVerified();
+    },
+  );
 });

@@ -4,8 +4,10 @@ import { describe, expect, it } from 'vitest';
 import { generateTrace, opsOf, patchesOf, textsAfter } from '../support/edits.js';
 import { Host } from '../support/processes.js';
 import { testDice } from '../support/seeded.js';
+import { sized } from '../support/size.js';
 
 const DISK_HOOK = fileURLToPath(new URL('disk-hook.js', import.meta.url));
+const KILLS = sized(4, 20);
 const IN_FLIGHT = 300;
 
 /**
@@ -32,15 +34,15 @@ async function burst(client, work_id, patches, from, count, interrupt) {
 }
 
 describe('in the middle of a burst', () => {
-  it('SIGKILL loses no acknowledged edit, 20 times over', { timeout: 240_000 }, async () => {
+  it(`SIGKILL loses no acknowledged edit, ${KILLS} times over`, async () => {
     const dice = testDice();
-    const patches = patchesOf(generateTrace(dice, 80_000));
+    const patches = patchesOf(generateTrace(dice, 4000 * KILLS));
     const host = await Host.create();
     let client = await (await host.start()).connect();
     const work_id = await client.create('');
     let held = 0;
 
-    for (let round = 0; round < 20; round++) {
+    for (let round = 0; round < KILLS; round++) {
       const kill = () => host.program.kill('SIGKILL');
       const { sent, acknowledged } = await burst(
         client,
@@ -73,7 +75,11 @@ describe('in the middle of a burst', () => {
         host.program.kill(signal),
       );
       expect([await host.program.exited, await client.closed]).toEqual([0, 1001]);
-      expect(host.program.logs.map((log) => log.msg)).toEqual(['serving', 'stopped']);
+      expect(host.program.logs.map((log) => log.msg)).toEqual([
+        'founded a federation',
+        'serving',
+        'stopped',
+      ]);
 
       await host.expectVerified();
       const again = await (await host.start()).connect();

@@ -5,6 +5,7 @@ import { MiB } from '../../src/runtime/limits.js';
 import { generateTrace, opsOf, patchesOf, textsAfter, traceOrSkip } from '../support/edits.js';
 import { eventually, Host, peerCounts, sameDigest } from '../support/processes.js';
 import { testDice } from '../support/seeded.js';
+import { IS_LONG } from '../support/size.js';
 import { catchesUpAfter } from './absence.js';
 
 const DISK_HOOK = fileURLToPath(new URL('disk-hook.js', import.meta.url));
@@ -53,7 +54,7 @@ describe('three nodes in a line', () => {
 
   it('relay a generated trace', () => relays(generateTrace(testDice(), 5000)));
 
-  it('keep any text exactly, across a restart', async () => {
+  it.runIf(IS_LONG)('keep any text exactly, across a restart', async () => {
     const texts = [
       '👩‍👩‍👧 🇳🇴 𝒳',
       'e\u0301 is not \u00e9, and Z\u0351\u036b\u0343 stacks',
@@ -134,7 +135,7 @@ describe('two nodes', () => {
     ));
 });
 
-describe('a node restored from an old copy', () => {
+describe.runIf(IS_LONG)('a node restored from an old copy', () => {
   it('writes before it hears from anyone, and both branches end up everywhere', async () => {
     const hosts = await line();
     const [a, b] = hosts;
@@ -168,7 +169,7 @@ describe('a node restored from an old copy', () => {
   });
 });
 
-describe('a new node with a slow disk', () => {
+describe.runIf(IS_LONG)('a new node with a slow disk', () => {
   it('catches up on 50 MB in bounded memory', async () => {
     const dice = testDice();
     const [a, b] = await Host.many(2);

@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
 import { allShow, Host, sameDigest, xudanu } from '../support/processes.js';
+import { sized } from '../support/size.js';
 import { approve, decisionsAt, primaryFirst, titlesAt } from './operators.js';
 
+const SIZE = sized(4, 7);
 const majorityOf = (voters) => voters.slice(0, Math.floor(voters.length / 2) + 1);
 
 async function restart(host, voters) {
@@ -10,8 +12,8 @@ async function restart(host, voters) {
   await allShow(voters, { role: 'voter', voters: voters.length, peers: voters.length - 1 });
 }
 
-it('a federation grows from 1 to 7 voters and shrinks to 1, with a restart at each size', async () => {
-  const hosts = await Host.many(7);
+it(`a federation grows from 1 to ${SIZE} voters and shrinks to 1, with a restart at each size`, async () => {
+  const hosts = await Host.many(SIZE);
   const founder = await hosts[0].start();
   let voters = [founder];
   for (const host of hosts.slice(1)) {
@@ -30,7 +32,7 @@ it('a federation grows from 1 to 7 voters and shrinks to 1, with a restart at ea
   // The founder dies and is expelled. After it, sitting primaries leave, or are demoted first.
   const node_id = await founder.id();
   await founder.program.kill('SIGKILL');
-  await approve(without(founder).slice(0, 4), { type: 'expel', node_id });
+  await approve(without(founder).slice(0, majorityOf(voters).length), { type: 'expel', node_id });
   voters = without(founder);
   while (voters.length > 1) {
     await restart(voters.at(-1), voters);
@@ -48,9 +50,9 @@ it('a federation grows from 1 to 7 voters and shrinks to 1, with a restart at ea
   const [last] = voters;
   await restart(last, voters);
   expect(await approve([last], { type: 'set', policy: 'mode', value: 'open' })).toBe('done');
-  expect(await titlesAt(last)).toHaveLength(6);
+  expect(await titlesAt(last)).toHaveLength(SIZE - 1);
   const decisions = await decisionsAt(last);
   await last.stop();
   const { stdout } = await xudanu('verify', last.dataDir, '--json');
   expect(JSON.parse(stdout)).toMatchObject({ ok: true, decisions });
-}, 240_000);
+});

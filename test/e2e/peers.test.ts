@@ -15,6 +15,7 @@ import {
   sameDigest,
 } from '../support/processes.js';
 import { ScriptedPeer } from '../support/scripted-peer.js';
+import { IS_LONG } from '../support/size.js';
 
 const OPEN = ['--federation-mode', 'open'];
 
@@ -34,7 +35,8 @@ describe('--peer', () => {
       `${hub.url}/`,
       `ws://${hub.address}/federation`,
     ];
-    for (const form of [...forms, ...multiaddrs, multiaddrs[0].replace(/\/p2p.*/, '')]) {
+    const all = [...forms, ...multiaddrs, multiaddrs[0].replace(/\/p2p.*/, '')];
+    for (const form of all.filter((_, at) => IS_LONG || at % 4 === 1)) {
       const spoke = await (await Host.create()).start('--peer', form);
       await sameDigest([hub, spoke]);
       expect(await (await spoke.connect()).text(id), form).toBe('from the hub');
@@ -42,7 +44,7 @@ describe('--peer', () => {
     }
   });
 
-  it('pins the first identity, and says how to accept another', async () => {
+  it.runIf(IS_LONG)('pins the first identity, and says how to accept another', async () => {
     const [a, b] = await Host.many(2);
     await Promise.all([a.start('--peer', b.address), b.start()]);
     await eventually(() => expect(a.program.stderr).toContain('federation admit'));

@@ -1,5 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import { eachSeed } from '../support/seeded.js';
+import { sized } from '../support/size.js';
 import { KINDS, playRun } from '../consensus/random-run.js';
 
 // So that a short run crosses many checkpoints.
@@ -8,7 +9,8 @@ vi.mock('../../consensus/limits.js', async (original) => ({
   SLOTS_PER_CHECKPOINT: 2,
 }));
 
-const RUNS = 180;
+// The long suite multiplies it by three.
+const RUNS = sized(180, 60);
 const HANG_MS = 3_600_000;
 
 it.each(KINDS)(

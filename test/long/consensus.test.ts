@@ -2,8 +2,10 @@ import { expect, it } from 'vitest';
 import { fuzzParser } from '../consensus/parser-fuzz.js';
 import { KINDS, playRun } from '../consensus/random-run.js';
 import { eachSeed } from '../support/seeded.js';
+import { sized } from '../support/size.js';
 
-const RUNS = 450;
+// The long suite multiplies it by three.
+const RUNS = sized(450, 150);
 const HANG_MS = 3_600_000;
 
 it.each(KINDS)(

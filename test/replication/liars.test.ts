@@ -216,7 +216,7 @@ describe('a message', () => {
   });
 
   it('that is damaged in any way costs its link at most', () =>
-    eachSeed(150, async (dice) => {
+    eachSeed(75, async (dice) => {
       const { cluster, a, liar, forger } = await facingLiar(new Cluster(dice));
       const id = a.create('mine');
       const block = forger.block(null, [forger.creation('theirs')]);

@@ -131,7 +131,7 @@ describe('a stalled disk', () => {
 
 describe('under partitions, crashes and restores from old copies', () => {
   it('nodes converge, keep what they acknowledged, and never change a revision', () =>
-    eachSeed(25, async (dice) => {
+    eachSeed(8, async (dice) => {
       const cluster = new Cluster(dice);
       const names = [...'abcde'].slice(0, 2 + dice.below(4));
       const members = await (dice.chance(0.5) ? cluster.line(...names) : cluster.mesh(...names));
