@@ -24,6 +24,6 @@ for (const [name, run] of Object.entries(BENCHMARKS)) {
   if (named.length > 0 && !named.includes(name)) continue;
   for (const { what, value, unit } of await run()) {
     const figure = value.toLocaleString('en', { maximumSignificantDigits: 3 });
-    process.stdout.write(`${name.padEnd(10)}${what.padEnd(56)}${figure.padStart(9)} ${unit}\n`);
+    process.stdout.write(`${name.padEnd(12)}${what.padEnd(56)}${figure.padStart(9)} ${unit}\n`);
   }
 }
