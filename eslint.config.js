@@ -10,7 +10,18 @@ const PLANES = ['src/content', 'src/governance', 'src/replication', 'src/federat
 
 /** What each folder may import. Imports run one way, from the top of this table to its foot. */
 const MAY_IMPORT = {
+  // The command line starts simulations, which run all the rest.
+  simulations: [
+    'src/cli',
+    'src/gateway',
+    'src/node',
+    ...PLANES,
+    ...FOUNDATION,
+    'consensus',
+    'transport',
+  ],
   'src/cli': [
+    'simulations',
     'src/gateway',
     'src/node',
     'src/federation',
@@ -42,6 +53,7 @@ const MAY_IMPORT = {
 
 // A folder that is missing from the table may import nothing, and nothing may import it.
 const folders = [
+  'simulations',
   'consensus',
   'transport',
   ...readdirSync(`${import.meta.dirname}/src`).map((n) => `src/${n}`),
@@ -73,7 +85,13 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/**/*.ts', 'consensus/**/*.ts', 'transport/**/*.ts', 'bench/**/*.ts'],
+    files: [
+      'src/**/*.ts',
+      'consensus/**/*.ts',
+      'transport/**/*.ts',
+      'simulations/**/*.ts',
+      'bench/**/*.ts',
+    ],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -84,8 +102,13 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/**/*.ts', 'consensus/**/*.ts'],
-    ignores: ['src/cli/**', 'src/gateway/**', 'src/runtime/system.ts'],
+    files: ['src/**/*.ts', 'consensus/**/*.ts', 'simulations/**/*.ts'],
+    ignores: [
+      'src/cli/**',
+      'src/gateway/**',
+      'src/runtime/system.ts',
+      'simulations/{chaos,command}/**',
+    ],
     rules: {
       'no-restricted-globals': [
         'error',

@@ -10,6 +10,7 @@ const BUILD_INPUTS = [
   'src',
   'consensus',
   'transport',
+  'simulations',
   'bench',
   'scripts',
   'tsconfig.json',

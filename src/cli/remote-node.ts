@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
-import type { OperationName, ResultOf } from '../gateway/protocol/operations.js';
+import type { OperationName } from '../gateway/protocol/operations.js';
 import { BUILT_IN_CLUBS } from '../gateway/protocol/shapes.js';
 import { messageOf } from '../runtime/log.js';
 import { readToken, tokenFileIn } from '../storage/data-directory.js';
+import { CallError, type Port, type ValueOf } from './port.js';
 import { readWhereabouts } from './whereabouts.js';
 
 export const DEFAULT_DATA_DIR = './data';
@@ -18,9 +19,6 @@ export interface TargetFlags {
   readonly tokenFile?: string;
 }
 
-type ValueOf<Name extends OperationName> =
-  ResultOf<Name> extends { value: infer V } ? V : undefined;
-
 interface Frame {
   readonly type: string;
   readonly code?: string;
@@ -28,8 +26,8 @@ interface Frame {
   readonly value?: { readonly value?: unknown };
 }
 
-/** A command's connection to a running node. It makes one request at a time. */
-export class RemoteNode {
+/** A command's connection to a running node. */
+export class RemoteNode implements Port {
   private readonly gone = new AbortController();
 
   private constructor(
@@ -46,7 +44,9 @@ export class RemoteNode {
     const found = folder === undefined ? undefined : readWhereabouts(folder);
     const url = flags.url ?? found?.url;
     if (url === undefined) {
-      throw new Error(`no node is running on ${folder ?? ''}; give the --data-dir or --url of one`);
+      throw new CallError(
+        `no node is running on ${folder ?? ''}; give the --data-dir or --url of one`,
+      );
     }
     const socket = new WebSocket(endpointOf(url), { handshakeTimeout: CONNECT_TIMEOUT_MS });
     const node = new RemoteNode(socket, url);
@@ -57,7 +57,7 @@ export class RemoteNode {
         flags.url === undefined &&
         (await node.call('federation_info')).server_id !== found?.node_id
       ) {
-        throw new Error(`no node is running on ${folder ?? ''}; another one is at ${url}`);
+        throw new CallError(`no node is running on ${folder ?? ''}; another one is at ${url}`);
       }
       await node.signIn(tokenOf(flags, folder));
       return await task(node);
@@ -71,9 +71,11 @@ export class RemoteNode {
     const { type, code, message, value } = await this.nextFrame();
     if (type === 'response') return value?.value as ValueOf<Name>;
     if (code === 'lock_failed')
-      throw new Error(`that is not the admin.token of the node at ${this.url}`);
-    if (code !== 'admin_required') throw new Error(message);
-    throw new Error("this needs the operator's token: give --data-dir, --token-file or --token");
+      throw new CallError(`that is not the admin.token of the node at ${this.url}`);
+    if (code !== 'admin_required') throw new CallError(message);
+    throw new CallError(
+      "this needs the operator's token: give --data-dir, --token-file or --token",
+    );
   }
 
   private async signIn(token: string | undefined): Promise<void> {
@@ -91,7 +93,7 @@ export class RemoteNode {
       return JSON.parse(data.toString()) as Frame;
     } catch (error) {
       const cause = messageOf(signal.aborted ? signal.reason : error);
-      throw new Error(`cannot reach the node at ${this.url}: ${cause}`, { cause: error });
+      throw new CallError(`cannot reach the node at ${this.url}: ${cause}`, { cause: error });
     } finally {
       clearTimeout(deadline);
     }

@@ -52,6 +52,7 @@ export interface NodeOptions {
 
 export interface NodeStatus extends Overview {
   readonly peers: number;
+  readonly blocks: number;
   readonly digest: Hash;
 }
 
@@ -210,7 +211,13 @@ export class Node {
 
   status(): NodeStatus {
     const peers = this.replicator.members.nodes().length;
-    return { ...this.federation.overview(), peers, digest: this.replica.ledger.digest() };
+    const { ledger } = this.replica;
+    return {
+      ...this.federation.overview(),
+      peers,
+      blocks: ledger.blockCount,
+      digest: ledger.digest(),
+    };
   }
 
   /** `undefined` while this node holds no federation's log. */

@@ -6,7 +6,6 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
-  readFileSync,
   renameSync,
   statSync,
   writeFileSync,
@@ -16,6 +15,7 @@ import { ed25519 } from '@noble/curves/ed25519.js';
 import { messageOf } from '../runtime/log.js';
 import { LevelStore, StoreLockedError } from './level-store.js';
 import type { Store } from './store.js';
+import { readText } from './text-file.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -195,12 +195,4 @@ function readSecretKey(file: string): Uint8Array {
     throw new DataDirectoryError(`${file} is damaged: expected 64 hex digits`);
   }
   return new Uint8Array(Buffer.from(text, 'hex'));
-}
-
-/** Reads a small file as an editor may have saved it: with a byte order mark, or other line ends. */
-function readText(file: string): string {
-  const bytes = readFileSync(file);
-  const mark = bytes.subarray(0, 2).toString('hex');
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8';
-  return new TextDecoder(encoding).decode(bytes).trim();
 }

@@ -1,0 +1,106 @@
+import type { Findings } from './findings.js';
+import type { Library } from './library.js';
+
+export interface Write {
+  readonly kind: 'work' | 'document';
+  readonly id: number;
+  /** Its number at the node that acknowledged it. */
+  readonly revision?: number;
+  /** The word that it wrote. */
+  readonly mark?: string | undefined;
+  /** Unknown if the node died before the client could ask. */
+  version?: string | undefined;
+}
+
+interface Promised {
+  readonly write: Write;
+  readonly origin: string;
+  /** The nodes whose disks are known to hold it, and since when. */
+  readonly holders: Map<string, number>;
+}
+
+type Versions = ReadonlyMap<number, readonly string[]>;
+
+/** Every write that a node has acknowledged, and which disks hold it. */
+export class Acknowledged {
+  /** Counts what has been noted, to tell what came before a backup. */
+  moment = 0;
+  private readonly promised: Promised[] = [];
+  private readonly removed = new Set<string>();
+
+  constructor(private readonly findings: Findings) {}
+
+  get count(): number {
+    return this.promised.length;
+  }
+
+  note(origin: string, write: Write): Write {
+    this.promised.push({ write, origin, holders: new Map([[origin, ++this.moment]]) });
+    return write;
+  }
+
+  /** Some client has tried to delete these words, so they may be gone. */
+  noteRemoved(marks: readonly string[]): void {
+    for (const mark of marks) this.removed.add(mark);
+  }
+
+  noteHeld(name: string, versions: Versions): void {
+    for (const { write, holders } of this.promised) {
+      const isHeld = write.version !== undefined && versions.get(write.id)?.includes(write.version);
+      if (isHeld === true && !holders.has(name)) holders.set(name, ++this.moment);
+    }
+  }
+
+  /** A disk has gone back to how it was at a moment; 0 is empty. */
+  forget(name: string, moment: number): void {
+    for (const { holders } of this.promised)
+      if ((holders.get(name) ?? 0) > moment) holders.delete(name);
+  }
+
+  /** A node must have what its own disk held at a moment, before anyone could have sent it again. */
+  checkOwn(name: string, versions: Versions, moment: number): void {
+    for (const promise of this.promised) {
+      if ((promise.holders.get(name) ?? Infinity) <= moment)
+        this.checkHeld(name, promise, versions);
+    }
+  }
+
+  /** A member must have what any honest member's disk held. */
+  checkMember(
+    name: string,
+    members: readonly string[],
+    versions: Versions,
+    library: Library,
+  ): void {
+    for (const promise of this.promised) {
+      if (!members.some((member) => promise.holders.has(member))) continue;
+      this.checkHeld(name, promise, versions);
+      const { id, mark } = promise.write;
+      const work = library.works.get(id);
+      if (work === undefined || mark === undefined || this.removed.has(mark)) continue;
+      const shown = work.text.split(mark).length - 1;
+      const isListed = work.conflicts.some(({ alternatives }) =>
+        alternatives.some(({ text }) => text.includes(mark)),
+      );
+      if (shown === 1 || (shown === 0 && isListed)) continue;
+      this.findings.report(
+        'durability',
+        `${name} has the word ${mark}, which nobody deleted, ${shown} times in work ${id}`,
+      );
+    }
+  }
+
+  private checkHeld(name: string, { write, origin }: Promised, versions: Versions): void {
+    const { kind, id, version, revision = 0 } = write;
+    const held = versions.get(id) ?? [];
+    const isHeld =
+      version === undefined
+        ? held.length > (name === origin ? revision : 0)
+        : held.includes(version);
+    if (!isHeld)
+      this.findings.report(
+        'durability',
+        `${name} lacks a write to ${kind} ${id} that ${origin} acknowledged`,
+      );
+  }
+}

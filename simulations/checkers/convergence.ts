@@ -1,0 +1,42 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Port } from '../../src/cli/port.js';
+import type { Findings } from './findings.js';
+import type { Library } from './library.js';
+
+const DECISIONS_PER_PAGE = 100;
+
+export interface Ending {
+  readonly name: string;
+  readonly library: Library;
+  readonly log: readonly unknown[];
+}
+
+/** Without the certificates, which may differ. */
+export async function readLog(port: Port): Promise<unknown[]> {
+  const batches: unknown[] = [];
+  for (;;) {
+    const { log } = await port.call('governance_log', {
+      after: batches.length,
+      limit: DECISIONS_PER_PAGE,
+    });
+    batches.push(...log.map((batch) => ({ ...batch, prepare_votes: [], commit_votes: [] })));
+    if (log.length < DECISIONS_PER_PAGE) return batches;
+  }
+}
+
+/** Compares what two members show, and not only their digests. */
+export function checkConverged(findings: Findings, first: Ending, other: Ending): void {
+  const differ = (what: string): void =>
+    findings.report('convergence', `${first.name} and ${other.name} differ on ${what}`);
+  for (const id of new Set([...first.library.works.keys(), ...other.library.works.keys()])) {
+    const [ours, theirs] = [first, other].map(({ library }) => library.works.get(id));
+    for (const field of ['history', 'version', 'text', 'conflicts', 'attribution'] as const) {
+      if (!isDeepStrictEqual(ours?.[field], theirs?.[field])) differ(`the ${field} of work ${id}`);
+    }
+  }
+  if (!isDeepStrictEqual(first.library.documents, other.library.documents))
+    differ('a structured document');
+  // A liar may have the log go on while it is read.
+  const length = Math.min(first.log.length, other.log.length);
+  if (!isDeepStrictEqual(first.log.slice(0, length), other.log.slice(0, length))) differ('the log');
+}
