@@ -8,6 +8,7 @@ import { attempt, type Site } from './site.js';
 const FIRST_MARK = 0x4e00;
 const MARKS = /[\u4e00-\ud7a3]/g;
 const MARK_COUNT = 0xd7a3 - FIRST_MARK;
+const MARKS_IN_RESERVE = 1000;
 const WORKS_MAX = 3;
 /** Enough to seal a pack, so that catching up takes several pages. */
 const LONG_TEXT = 'long '.repeat(110_000);
@@ -26,6 +27,11 @@ export class Writers {
     private readonly acknowledged: Acknowledged,
     private readonly readings: Readings,
   ) {}
+
+  /** A run of more than some thirty thousand edits must stop editing. */
+  get hasMarks(): boolean {
+    return this.marks < MARK_COUNT - MARKS_IN_RESERVE;
+  }
 
   async create(site: Site, dice: Dice): Promise<void> {
     await attempt(site, (port) => this.createAt(site, port, dice.chance(0.03) ? LONG_TEXT : ''));

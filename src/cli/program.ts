@@ -4,6 +4,7 @@ import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
 import type { RunFlags } from './run.js';
+import { addSimulateCommand } from './simulate-program.js';
 import { VERSION } from './version.js';
 
 export function program(): Command {
@@ -63,6 +64,7 @@ export function program(): Command {
     );
 
   addFederationCommands(xudanu);
+  addSimulateCommand(xudanu);
   return xudanu;
 }
 

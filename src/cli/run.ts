@@ -11,9 +11,10 @@ import { DamageError } from '../storage/store.js';
 import { formatAddress, type GatewayAddress, parseRunArguments } from './gateway-address.js';
 import { Home } from './home.js';
 import { interruption } from './interruption.js';
+import { quoted } from './shell.js';
 import { startNode } from './start-node.js';
 import { VERSION } from './version.js';
-import { clearWhereabouts, flagFor, leaveWhereabouts } from './whereabouts.js';
+import { clearWhereabouts, leaveWhereabouts } from './whereabouts.js';
 
 const STANDARD_ERROR = 2;
 /** After a change of key: time to answer the command, and for peers to fetch the decision. */
@@ -85,7 +86,7 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
       ...{ store, secretKey, nextKey: () => home.nextKey(), log, gateway: bound },
       ...{ peers: flags.peer ?? [], mode: flags.federationMode, invite, name: flags.name },
       ...{ listen: flags.p2pListen, announce: flags.p2pAnnounce ?? [] },
-      commandFlags: folder && flagFor(folder),
+      commandFlags: folder && ` --data-dir ${quoted(folder)}`,
     });
     try {
       gateway.serve(node, token, (...upgrade) => network.acceptUpgrade(...upgrade));

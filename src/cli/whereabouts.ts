@@ -30,10 +30,3 @@ export function readWhereabouts(folder: string): Whereabouts | undefined {
   const file = join(folder, FILE);
   return existsSync(file) ? parseJson(whereabouts, readFileSync(file, 'utf8')) : undefined;
 }
-
-/** The flag as it must be typed into a shell, with a space before it. */
-export function flagFor(folder: string): string {
-  if (/^[\w@%+=:,./-]+$/.test(folder)) return ` --data-dir ${folder}`;
-  if (process.platform === 'win32') return ` --data-dir "${folder}"`;
-  return ` --data-dir '${folder.replaceAll("'", String.raw`'\''`)}'`;
-}
