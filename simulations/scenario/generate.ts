@@ -5,8 +5,9 @@ import { Dice } from '../world/dice.js';
 import { CORE_SIZE } from './layout.js';
 import { type Conditions, LIES, type Scenario, type Schedule, type Step } from './schema.js';
 
-/** Small federations have most of the edge cases, and cost least. */
-const SIZES = [1, 2, 2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 6, 7, 7, 8, 9, 10];
+/** How often each size from 1 is drawn. Small federations have most edge cases, and cost least. */
+const SIZE_WEIGHTS = [3, 6, 7, 20, 6, 3, 3, 1, 1, 1];
+const SIZES = SIZE_WEIGHTS.flatMap((weight, index) => Array<number>(weight).fill(index + 1));
 const CLIENT_ACTS = [
   'edit',
   'edit',
@@ -82,7 +83,7 @@ function clientSteps(dice: Dice, scenario: Scenario): Step[] {
   const at = timesOf(dice, scenario, JSON.stringify(scenario));
   return Array.from({ length: scenario.clients }, (): Step => {
     const node = dice.within([1, scenario.nodes]);
-    if (dice.chance(0.15)) return { at: at(), do: 'propose', motion: 'set', node };
+    if (dice.chance(0.1)) return { at: at(), do: 'propose', motion: 'set', node };
     return { at: at(), do: dice.pick(CLIENT_ACTS), node };
   });
 }
@@ -94,7 +95,7 @@ function faultSteps(dice: Dice, scenario: Scenario): Step[] {
   // With only some kinds in a run, each gets the room to go deep.
   const makers = faultMakers(dice, cast, scenario).filter(() => dice.chance(0.6));
   const lies = cast.liars.flatMap((node) =>
-    Array.from({ length: dice.within([1, 3]) }, (): Step => ({
+    Array.from({ length: dice.within([1, 5]) }, (): Step => ({
       at: dice.pick([0, at()]),
       do: 'lie',
       node,
@@ -126,7 +127,7 @@ function castOf(dice: Dice, scenario: Scenario): Cast {
   const kept = count === 0 ? voters.slice(0, 1) : voters.slice(count, 3 * count + 1);
   const faultyReplicas = all.slice(founders.length).filter(() => dice.chance(0.3));
   const faulty = [...faultyVoters, ...faultyReplicas];
-  const liars = faulty.filter(() => dice.chance(0.65));
+  const liars = faulty.filter(() => dice.chance(0.6));
   return {
     all,
     liars,
@@ -136,16 +137,24 @@ function castOf(dice: Dice, scenario: Scenario): Cast {
   };
 }
 
-function faultMakers(dice: Dice, cast: Cast, { formed }: Scenario): ((at: number) => Step[])[] {
+function faultMakers(
+  dice: Dice,
+  cast: Cast,
+  { formed, seconds }: Scenario,
+): ((at: number) => Step[])[] {
   const { all, liars, forgetful, removable, promotable } = cast;
   const duration = (): number => dice.pick([0, 0.2, 1, 3, 8, 20, 45]);
-  const anyNode = (): number | 'primary' => (dice.chance(0.25) ? 'primary' : dice.pick(all));
+  // Faults that pile up on one node find more than the same faults spread out.
+  const unlucky = dice.pick(forgetful.length > 0 ? forgetful : all);
+  const oneOf = (nodes: readonly number[]): number =>
+    nodes.includes(unlucky) && dice.chance(0.5) ? unlucky : dice.pick(nodes);
+  const anyNode = (): number | 'primary' => (dice.chance(0.25) ? 'primary' : oneOf(all));
   const side = (): (number | 'primary')[] => [anyNode(), ...all.filter(() => dice.chance(0.25))];
   const on =
     (nodes: readonly number[], make: (at: number, node: number) => Step[]) =>
     (at: number): Step[] =>
-      nodes.length === 0 ? [] : make(at, dice.pick(nodes));
-  const later = (at: number): number => at + dice.pick([0.5, 3, 10]);
+      nodes.length === 0 ? [] : make(at, oneOf(nodes));
+  const later = (at: number): number => Math.min(at + dice.pick([0.5, 3, 10]), seconds);
   const rotating = formed ? all.filter((node) => !liars.includes(node)) : [];
   return [
     ...OUTAGES.map((kind) => (at: number): Step[] => [
@@ -161,7 +170,7 @@ function faultMakers(dice: Dice, cast: Cast, { formed }: Scenario): ((at: number
     ]),
     on(forgetful, (at, node) => [{ at, do: 'wipe', node }]),
     on(forgetful, (at, node) => [
-      { at, do: 'backup', node },
+      { at: dice.pick([0, at]), do: 'backup', node },
       { at: later(at), do: 'restore', node },
     ]),
     on(removable, (at, node) => [{ at, do: 'propose', motion: 'demote', node }]),

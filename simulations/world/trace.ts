@@ -14,6 +14,6 @@ export class Trace {
   }
 
   finish(): string {
-    return this.hash.digest('hex').slice(0, HASH_LENGTH);
+    return this.hash.copy().digest('hex').slice(0, HASH_LENGTH);
   }
 }

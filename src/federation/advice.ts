@@ -60,6 +60,7 @@ export class Adviser {
       return `this node ${what}, and what is written here stays here; ${way}`;
     }
     if (seat?.isMember === true || search === undefined) return undefined;
+    if (seat !== undefined) return `catching up with federation ${short(seat.founding.id)}`;
     const awaited = [...book.unpinned(), ...search.silent.map(short)];
     if (awaited.length > 0) return `waiting for ${awaited.join(', ')} to answer`;
     const followed = search.followed.map(({ node }) => short(node));

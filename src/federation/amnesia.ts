@@ -13,6 +13,8 @@ const PATIENCE_MS = 60_000;
  * cannot have voted in any slot after that one.
  */
 export class Amnesia {
+  /** As of the last look. */
+  isSittingOut = false;
   private isSuspected = false;
   private nudge: string | undefined;
   private isNudged = false;
@@ -50,6 +52,7 @@ export class Amnesia {
 
   attend(): void {
     const { sitsOut, slot, voters, peers } = this.council.status();
+    this.isSittingOut = sitsOut;
     if (!sitsOut) return;
     const { context, outbox } = this;
     const slots = [...peers].flatMap(([peer, at]) => (this.council.membership.has(peer) ? at : []));

@@ -199,7 +199,8 @@ export class Federation implements Governance {
     const { host } = seeker.target ?? {};
     seeker.review(this.seat);
     const isFounder = seeker.search?.isFounder === true && seeker.target === undefined;
-    if (isFounder && this.isListening) this.found();
+    // One that holds a log which does not name it yet is behind, and must not start over.
+    if (isFounder && this.isListening && this.seat === undefined) this.found();
     if (seeker.target?.host !== host) context.replicator.dialer.review();
     const isMoving = seeker.target !== undefined;
     if (!isMoving) this.seat?.cohort.add(seeker.search?.cycle ?? []);

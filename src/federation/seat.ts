@@ -87,7 +87,7 @@ export class Seat {
         `the federation's log has split (${causes}): ${fault.detail}`,
       );
     }
-    if (this.council.status().sitsOut) this.context.attend();
+    if (this.amnesia.isSittingOut || fault?.kind === 'forgotten') this.context.attend();
   }
 
   /** A node that asks to join another federation, or may be about to, lets nobody into its own. */
