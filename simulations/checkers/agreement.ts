@@ -20,7 +20,7 @@ export class Agreement {
 
   noteFounding(name: string, { id, by }: NonNullable<Flush['founding']>): void {
     this.federation ??= id;
-    this.slots[0] ??= { batch: '', voters: [by] };
+    if (this.slots.length === 0) this.slots.push({ batch: '', voters: [by] });
     if (id !== this.federation)
       this.findings.report('agreement', `${name} is in a second federation`);
   }

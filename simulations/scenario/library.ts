@@ -1,6 +1,7 @@
 // Finds and reads scenarios: those that come with the program, and the user's files.
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import type { z } from 'zod';
 import { messageOf } from '../../src/runtime/log.js';
 import { readText } from '../../src/storage/text-file.js';
@@ -8,7 +9,8 @@ import { type Scenario, scenario, step } from './schema.js';
 
 export const RANDOM = 'random';
 const RANDOM_DESCRIPTION = 'The seed draws the size, the layout, the weather and the faults.';
-const FOLDER = new URL('simulations/scenarios/', import.meta.resolve('xudanu/package.json'));
+const MANIFEST = createRequire(import.meta.url).resolve('xudanu/package.json');
+const FOLDER = join(dirname(MANIFEST), 'simulations', 'scenarios');
 const FILE_BYTES_MAX = 4 * 2 ** 20;
 
 export function listScenarios(): { name: string; description: string }[] {
@@ -22,7 +24,7 @@ export function listScenarios(): { name: string; description: string }[] {
 /** By its name, or the path of its file. */
 export function readScenario(given: string, nodes?: number): Scenario {
   const names = builtInNames();
-  const file = names.includes(given) ? fileURLToPath(new URL(`${given}.json`, FOLDER)) : given;
+  const file = names.includes(given) ? join(FOLDER, `${given}.json`) : given;
   if (!existsSync(file) || !statSync(file).isFile()) {
     const known = [RANDOM, ...names].join(', ');
     throw new Error(`${given} is neither a scenario nor a file; the scenarios are ${known}`);

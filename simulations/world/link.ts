@@ -137,9 +137,10 @@ export class SimulatedLink implements Link {
   }
 
   private dequeue(bytes: number): void {
+    const { congestedBytes } = this.medium.limits;
     const wasCongested = this.congested;
     this.queuedBytes -= bytes;
-    if (!wasCongested || this.congested) return;
+    if (!wasCongested || this.queuedBytes > congestedBytes) return;
     this.local.process.run(() =>
       this.notify((listener) => {
         if (this.isOpen) listener.drained();

@@ -1,7 +1,8 @@
 import type { Clock, Timer } from '../../src/runtime/clock.js';
 import type { Scheduler } from './scheduler.js';
 
-const EPOCH_MS = Date.UTC(2030, 0, 1);
+/** The first moment of 2030. */
+const EPOCH_MS = 1_893_456_000_000;
 
 /**
  * One run of a node's program, and its clock. All that the world does to the program goes through

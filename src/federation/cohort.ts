@@ -1,16 +1,11 @@
-import { secondsOf } from '../governance/fields.js';
 import type { NodeId } from '../ledger/identity.js';
-import type { Clock } from '../runtime/clock.js';
+import { type Clock, Coalescer } from '../runtime/clock.js';
 import { CARDS_MAX } from './lobby-messages.js';
 import type { Records } from './records.js';
 
 const COHORT = 'cohort';
-const LIFETIME_SECONDS = 3600;
-
-interface Stored {
-  readonly nodes: readonly NodeId[];
-  readonly until: number;
-}
+/** Of running time. The time of day often jumps just after a new machine has started. */
+const LIFETIME_MS = 3_600_000;
 
 /**
  * The nodes that named each other in a cycle with this one while it was alone. It admits them when
@@ -18,28 +13,31 @@ interface Stored {
  * lost the federation's trust.
  */
 export class Cohort {
+  private readonly expiry: Coalescer;
+
   constructor(
     private readonly records: Records,
-    private readonly clock: Clock,
-  ) {}
+    clock: Clock,
+  ) {
+    this.expiry = new Coalescer(clock, LIFETIME_MS, () => this.dissolve());
+    if (this.nodes.length > 0) this.expiry.request();
+  }
 
   get nodes(): readonly NodeId[] {
-    return this.stored()?.nodes ?? [];
+    return (this.records.get(COHORT) ?? []) as NodeId[];
   }
 
   add(nodes: readonly NodeId[]): void {
     if (nodes.length === 0) return;
-    const { until = secondsOf(this.clock.now()) + LIFETIME_SECONDS } = this.stored() ?? {};
-    const all = [...new Set([...this.nodes, ...nodes])].slice(0, CARDS_MAX);
-    this.records.set(COHORT, { nodes: all, until });
+    this.records.set(COHORT, [...new Set([...this.nodes, ...nodes])].slice(0, CARDS_MAX));
+    this.expiry.request();
   }
 
   dissolve(): void {
-    if (this.records.get(COHORT) !== undefined) this.records.delete(COHORT);
+    if (this.nodes.length > 0) this.records.delete(COHORT);
   }
 
-  private stored(): Stored | undefined {
-    const stored = this.records.get(COHORT) as Stored | undefined;
-    return stored && secondsOf(this.clock.now()) < stored.until ? stored : undefined;
+  stop(): void {
+    this.expiry.cancel();
   }
 }

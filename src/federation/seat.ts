@@ -103,7 +103,7 @@ export class Seat {
   }
 
   stop(): void {
-    for (const part of [this.council, this.door, this.amnesia]) part.stop();
+    for (const part of [this.council, this.cohort, this.door, this.amnesia]) part.stop();
     this.expiryCheck.cancel();
   }
 

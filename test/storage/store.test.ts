@@ -2,10 +2,14 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { Level } from 'level';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Dice } from '../../simulations/world/dice.js';
+import { Disk } from '../../simulations/world/disk.js';
+import { Process } from '../../simulations/world/process.js';
 import { LevelStore, StoreLockedError } from '../../src/storage/level-store.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import { StagedStore } from '../../src/storage/staged-store.js';
 import { DamageError } from '../../src/storage/store.js';
+import { runningScheduler } from '../simulations/world.js';
 import { TestStore } from '../support/cluster.js';
 import { scratchFolder } from '../support/folders.js';
 import { check } from '../support/seeded.js';
@@ -28,6 +32,13 @@ async function openLevel(path = join(scratchFolder(), 'store')) {
 describe.each([
   ['MemoryStore', async () => new MemoryStore()],
   ['LevelStore', () => openLevel()],
+  [
+    'the simulated disk',
+    async () =>
+      new Disk({ dice: new Dice(1), flushMs: () => [1, 5], flushed() {} }).open(
+        new Process(runningScheduler()),
+      ),
+  ],
 ])('%s', (_, open) => {
   it('puts and deletes in one batch, and keeps empty values', async () => {
     const store = await open();

@@ -139,6 +139,17 @@ function messages(startNode: StartNode): void {
     expect(await near.ended()).toBeUndefined();
   });
 
+  it('holds a peer to smaller messages while it is restricted', async () => {
+    const [near, far] = await linkUp(await startNode(), await startNode());
+    far.link.restrict(10);
+    far.link.restrict();
+    near.link.send(new Uint8Array(11));
+    await far.received(1);
+    far.link.restrict(10);
+    for (const size of [10, 11]) near.link.send(new Uint8Array(size));
+    expect([await far.ended(), far.messages.length]).toEqual(['oversized', 2]);
+  });
+
   it('ends a link with too much queued, though not from within send', async () => {
     const [near, far] = await linkUp(await startNode(), await startNode());
     const message = new Uint8Array(LIMITS.queuedBytesMax / 2 + 1);
