@@ -40,31 +40,41 @@ export async function playFinale(finale: Finale): Promise<void> {
       .slice(0, 3)
       .map((site) => writers.edit(site, dice)),
   );
-  await progress.replicated(members);
-  if (findings.first === undefined) await inspect(finale, members);
+  for (let isStill = false; !isStill;) {
+    await progress.replicated(members);
+    if (findings.first !== undefined) return;
+    isStill = await compare(finale, members);
+  }
+  for (const site of sites) await checkOwn(finale, site);
 }
 
-async function inspect(finale: Finale, members: readonly Site[]): Promise<void> {
-  const { sites, findings, acknowledged, readings, authority } = finale;
+/** False if blocks arrived meanwhile, as a liar's can at any time, so that nothing was compared. */
+async function compare(finale: Finale, members: readonly Site[]): Promise<boolean> {
+  const { findings, acknowledged, authority } = finale;
+  const digests = (): Promise<unknown[]> => Promise.all(members.map((site) => site.digest()));
   const names = members.map(({ name }) => name);
-  let first: Ending | undefined;
-  for (const site of sites) {
+  const before = await digests();
+  const endings: Ending[] = [];
+  for (const site of members) {
     const { name } = site;
     await site.visit(async (port) => {
       const versions = await readVersions(port);
-      acknowledged.checkOwn(name, versions, acknowledged.moment);
-      await readings.readAgain(name, port);
-      if (!members.includes(site)) return;
-
-      const ending = { name, library: await readLibrary(port), log: await readLog(port) };
-      checkConverged(findings, (first ??= ending), ending);
-      acknowledged.checkMember(name, names, versions, ending.library);
+      const library = await readLibrary(port);
+      endings.push({ name, library, log: await readLog(port) });
+      acknowledged.checkMember(name, names, versions, library);
       const keys = (await port.call('federation_status')).members.map(({ node_id }) => node_id);
-      authority?.checkEnd(
-        name,
-        keys,
-        [...ending.library.works.values()].map(({ text }) => text),
-      );
+      const texts = [...library.works.values()].map(({ text }) => text);
+      authority?.checkEnd(name, keys, texts);
     });
   }
+  if (new Set([...before, ...(await digests())]).size > 1) return false;
+  for (const ending of endings) checkConverged(findings, endings[0] ?? ending, ending);
+  return true;
+}
+
+function checkOwn({ acknowledged, readings }: Finale, site: Site): Promise<void> {
+  return site.visit(async (port) => {
+    acknowledged.checkOwn(site.name, await readVersions(port), acknowledged.moment);
+    await readings.readAgain(site.name, port);
+  });
 }
