@@ -82,6 +82,7 @@ function whyUnsettled(seats: readonly Seat[], voters: number): string | undefine
   for (const seat of seats) {
     const { name } = seat.site;
     const { node_id, role, notice, queued_requests } = seat.status;
+    if (notice?.includes('key replaced') === true) return `${name} stays under its old key`;
     const isMember = leader?.status.members.some((member) => member.node_id === node_id) === true;
     if (role === 'pending' || isMember === (role === 'expelled')) {
       return `${name} takes itself for ${role}: ${notice ?? 'it does not know that it is out'}`;
