@@ -34,7 +34,8 @@ interface Caller {
 export class Door {
   readonly hearsay: Hearsay;
   private callers = new Map<Peer, Caller>();
-  private readonly welcomed = new WeakSet<Peer>();
+  /** The serial of the card that each link was last welcomed for, in this round. */
+  private welcomed = new WeakMap<Peer, number>();
   private readonly guests: Allowance;
   private readonly repeat: Coalescer;
   private readonly nextGuest: Coalescer;
@@ -51,6 +52,7 @@ export class Door {
     this.nextGuest = new Coalescer(clock, 0, attend);
     this.repeat = new Coalescer(clock, KNOCK_REPEAT_MS, () => {
       for (const caller of this.callers.values()) caller.told = new WeakSet();
+      this.welcomed = new WeakMap();
       attend();
     });
   }
@@ -91,7 +93,8 @@ export class Door {
     this.callers = new Map();
     for (const { peer, card } of visitors) {
       if (card.asks !== this.founding.id) continue;
-      if (membership.has(peer.id) || membership.former(peer.id) !== undefined) this.welcome(peer);
+      if (membership.has(peer.id) || membership.former(peer.id) !== undefined)
+        this.welcome(peer, card);
       if (membership.has(peer.id)) continue;
       const caller = before.get(peer) ?? { card, answer: undefined, told: new WeakSet() };
       caller.card = card;
@@ -109,9 +112,12 @@ export class Door {
     this.nextGuest.cancel();
   }
 
-  private welcome(peer: Peer): void {
-    if (this.welcomed.has(peer)) return;
-    this.welcomed.add(peer);
+  /** A node drops a welcome that comes while it has lost sight of its host, so one is not enough. */
+  private welcome(peer: Peer, { federation, serial }: Card): void {
+    if (federation === this.founding.id) return;
+    this.repeat.request();
+    if (this.welcomed.get(peer) === serial || peer.isCongested) return;
+    this.welcomed.set(peer, serial);
     tell(peer, { type: 'welcome', founding: this.founding.certificate });
   }
 
