@@ -121,43 +121,46 @@ describe('a conflict', () => {
     },
   );
 
-  it('stays open through edits and a restart, and one resolve closes it everywhere', async () => {
-    const hosts = await Host.mesh(2);
-    const work_id = await (await hosts[0].connect()).create('On Monday, at six.');
-    await apart(hosts, (client, side) => client.revise(work_id, `On ${DAYS[side]}, at six.`));
-    const [{ conflict_id, alternatives }] = (await stateOn(hosts, work_id)).conflicts;
-    const other = alternatives[1].text;
+  it.runIf(IS_LONG)(
+    'stays open through edits and a restart, and one resolve closes it everywhere',
+    async () => {
+      const hosts = await Host.mesh(2);
+      const work_id = await (await hosts[0].connect()).create('On Monday, at six.');
+      await apart(hosts, (client, side) => client.revise(work_id, `On ${DAYS[side]}, at six.`));
+      const [{ conflict_id, alternatives }] = (await stateOn(hosts, work_id)).conflicts;
+      const other = alternatives[1].text;
 
-    await MEANS.keystrokes(await hosts[0].connect(), work_id, 'On Friday, at six.');
-    await sameDigest(hosts);
-    const base_version = await (await hosts[1].connect()).call('work_version', { work_id });
-    const delta = { work_id, base_version, ops: opsOf([0, 2, '😀 on']) };
-    await (await hosts[1].connect()).call('work_merge_delta', delta);
-    await apart(hosts, () => {});
-    expect(await stateOn(hosts, work_id)).toMatchObject({
-      text: '😀 on Friday, at six.',
-      conflicts: [
-        { conflict_id, start: 5, end: 11, alternatives: [{ text: 'Friday' }, { text: other }] },
-      ],
-    });
+      await MEANS.keystrokes(await hosts[0].connect(), work_id, 'On Friday, at six.');
+      await sameDigest(hosts);
+      const base_version = await (await hosts[1].connect()).call('work_version', { work_id });
+      const delta = { work_id, base_version, ops: opsOf([0, 2, '😀 on']) };
+      await (await hosts[1].connect()).call('work_merge_delta', delta);
+      await apart(hosts, () => {});
+      expect(await stateOn(hosts, work_id)).toMatchObject({
+        text: '😀 on Friday, at six.',
+        conflicts: [
+          { conflict_id, start: 5, end: 11, alternatives: [{ text: 'Friday' }, { text: other }] },
+        ],
+      });
 
-    const listener = await hosts[1].connect();
-    await listener.subscribe('conflicts', work_id);
-    await (await hosts[0].connect()).call('work_resolve', { work_id, conflict_id, text: other });
-    const event = {
-      type: 'work_conflicts_changed',
-      payload: { work_be_id: work_id, conflict_count: 0 },
-    };
-    await eventually(() => expect(listener.events.map((frame) => frame.event)).toEqual([event]));
-    expect(await stateOn(hosts, work_id)).toEqual({
-      text: `😀 on ${other}, at six.`,
-      conflicts: [],
-    });
-    for (const host of hosts) {
-      await host.stop();
-      await host.expectVerified();
-    }
-  });
+      const listener = await hosts[1].connect();
+      await listener.subscribe('conflicts', work_id);
+      await (await hosts[0].connect()).call('work_resolve', { work_id, conflict_id, text: other });
+      const event = {
+        type: 'work_conflicts_changed',
+        payload: { work_be_id: work_id, conflict_count: 0 },
+      };
+      await eventually(() => expect(listener.events.map((frame) => frame.event)).toEqual([event]));
+      expect(await stateOn(hosts, work_id)).toEqual({
+        text: `😀 on ${other}, at six.`,
+        conflicts: [],
+      });
+      for (const host of hosts) {
+        await host.stop();
+        await host.expectVerified();
+      }
+    },
+  );
 });
 
 describe('a structured document', () => {

@@ -104,7 +104,7 @@ describe('three nodes in a line', () => {
 });
 
 describe('two nodes', () => {
-  it('that edit one work while apart both end with both edits', async () => {
+  it.runIf(IS_LONG)('that edit one work while apart both end with both edits', async () => {
     const [a, b] = await Host.mesh(2);
     const id = await (await a.connect()).create('We meet on Monday in room 4.');
     await sameDigest([a, b]);
@@ -127,12 +127,13 @@ describe('two nodes', () => {
     expect(await onA.call('work_version', work)).toBe(await onB.call('work_version', work));
   });
 
-  it('find each other again after more failed dials than libp2p would make', () =>
+  it.runIf(IS_LONG)('find each other again after more failed dials than libp2p would make', () =>
     catchesUpAfter((a) =>
       eventually(async () =>
         expect(await a.metric('xudanu_failed_dials_total')).toBeGreaterThan(8),
       ),
-    ));
+    ),
+  );
 });
 
 describe.runIf(IS_LONG)('a node restored from an old copy', () => {

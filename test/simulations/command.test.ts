@@ -102,7 +102,7 @@ describe('simulate', () => {
       expect(await lanes.locator('.primary title').last().textContent()).toMatch(
         /primary in view 1/,
       );
-      expect(await tab.locator('table').textContent()).toContain('view 1: passed set');
+      expect(await tab.locator('table').textContent()).toMatch(/slot \d+, view 1: [^.]*passed set/);
     },
   );
 
