@@ -6,7 +6,13 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const FOUNDATION = ['src/runtime', 'src/reconciliation', 'src/storage', 'src/ledger'];
-const PLANES = ['src/content', 'src/governance', 'src/replication', 'src/federation'];
+const PLANES = [
+  'src/content',
+  'src/transclusion',
+  'src/governance',
+  'src/replication',
+  'src/federation',
+];
 
 /** What each folder may import. Imports run one way, from the top of this table to its foot. */
 const MAY_IMPORT = {
@@ -33,6 +39,8 @@ const MAY_IMPORT = {
     'src/node',
     'src/federation',
     'src/governance',
+    'src/content',
+    'src/transclusion',
     'src/ledger',
     'src/runtime',
     'consensus',
@@ -41,6 +49,7 @@ const MAY_IMPORT = {
   'src/federation': ['src/replication', 'src/governance', ...FOUNDATION, 'consensus', 'transport'],
   'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
   'src/governance': [...FOUNDATION, 'consensus'],
+  'src/transclusion': ['src/content', ...FOUNDATION],
   'src/dagwood': ['src/content', 'src/reconciliation', 'src/runtime'],
   'src/content': ['src/ledger', 'src/reconciliation', 'src/runtime'],
   'src/ledger': ['src/storage', 'src/reconciliation', 'src/runtime'],

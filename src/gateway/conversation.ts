@@ -4,7 +4,7 @@ import { dispatch } from './handlers/dispatch.js';
 import type { Caller } from './handlers/handlers.js';
 import { ProtocolError } from './protocol/errors.js';
 import type { ClientFrame, ServerFrame } from './protocol/frames.js';
-import type { Result } from './protocol/operations.js';
+import type { Result } from './protocol/results.js';
 import { Subscriptions } from './subscriptions.js';
 
 /** What one client has said so far, and the answer to its next frame. It knows no socket. */

@@ -1,18 +1,22 @@
 // The kinds of subject that a library holds.
-import { createsStructure } from '../content/structure/body.js';
+import { CREATES } from '../content/creations.js';
 import type { Change } from '../ledger/change.js';
 import type { SubjectLog } from '../ledger/subject-log.js';
-import type { Kind } from './catalog.js';
+import { type Kind, KINDS } from './catalog.js';
 import { StoredDocument } from './stored-document.js';
 import type { StoredSubject } from './stored-subject.js';
 import { StoredWork } from './stored-work.js';
 
-const CLASSES = { work: StoredWork, document: StoredDocument };
+const CLASSES = {
+  work: StoredWork,
+  document: StoredDocument,
+};
 
 export type Stored<K extends Kind> = InstanceType<(typeof CLASSES)[K]>;
 
-export function kindCreatedBy(creation: Change): Kind {
-  return createsStructure(creation.body) ? 'document' : 'work';
+/** A body that creates nothing is taken for a work's, as which it is invalid. */
+export function kindCreatedBy({ body }: Change): Kind {
+  return KINDS.find((kind) => CREATES[kind] === body[0]) ?? 'work';
 }
 
 export function emptySubject(kind: Kind, log: SubjectLog): StoredSubject {

@@ -54,7 +54,8 @@ export class Library {
   });
 
   constructor(private readonly store: StagedStore) {
-    this.catalogs = { work: new Catalog(store, 'work'), document: new Catalog(store, 'document') };
+    const catalogs = KINDS.map((kind) => [kind, new Catalog(store, kind)]);
+    this.catalogs = Object.fromEntries(catalogs) as Record<Kind, Catalog>;
   }
 
   /** The subject that an id stands for. It does not load the subject. */

@@ -19,6 +19,16 @@ export const GRABS_PER_NODE_MAX = 10_000;
 /** A client that leaves this much of its events unread is dropped. */
 export const UNREAD_EVENT_BYTES_MAX = 16 * MiB;
 
+/** Of an edition that holds anything but text, holes included. */
+export const POSITIONS_MAX = 1 * MiB;
+/** Those of one edition or quotation that are not text. */
+export const ELEMENTS_MAX = 100_000;
+/** One element, as JSON. */
+export const ELEMENT_UNITS_MAX = 1 * MiB;
+export const LABEL_DEPTH_MAX = 16;
+export const IMAGE_OPS_MAX = 256;
+export const REGION_TRANSITIONS_MAX = 100_000;
+
 export const ASSERTIONS_PER_CHANGE_MAX = 1_000_000;
 /** Passages and their sides, in one merge. Past it the whole text is one passage. */
 export const SIDES_PER_MERGE_MAX = 200_000;

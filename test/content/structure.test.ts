@@ -1,9 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import {
-  createsStructure,
-  decodeStructureBody,
-  encodeStructureBody,
-} from '../../src/content/structure/body.js';
+import { decodeStructureBody, encodeStructureBody } from '../../src/content/structure/body.js';
 import { parseAssertion } from '../../src/content/structure/payload.js';
 import { StructuredDocument } from '../../src/content/structure/structured-document.js';
 import { fromHex, toHex } from '../../src/ledger/bytes.js';
@@ -114,7 +110,8 @@ describe('a structured document', () => {
     expect(verdicts(new Replica([]), [])).toEqual([true, false]);
     expect(verdicts(new Replica([creation]), [])).toEqual([false, false]);
     expect(verdicts(new Replica([creation]), [0])).toEqual([false, true]);
-    expect([creating, plain, bodyOf([])].map(createsStructure)).toEqual([true, false, false]);
+    const creates = (body) => decodeStructureBody(body).creates;
+    expect([creating, plain, bodyOf([])].map(creates)).toEqual([true, false, false]);
   });
 
   it('counts its assertions, and their text in its size', () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { OPERATIONS, RESULTS } from '../../src/gateway/protocol/operations.js';
+import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
+import { RESULTS } from '../../src/gateway/protocol/results.js';
 import { Client } from '../support/client.js';
 import { serve, TOKEN } from './served.js';
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { OPERATIONS, RESULTS } from '../../src/gateway/protocol/operations.js';
+import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
+import { RESULTS } from '../../src/gateway/protocol/results.js';
 import { Client } from '../support/client.js';
 import { opsOf } from '../support/edits.js';
 import { eventually } from '../support/processes.js';

@@ -2,6 +2,7 @@
 // code and then its fields.
 import { ByteReader, ByteWriter, DecodeError } from '../../ledger/bytes.js';
 import { ASSERTIONS_PER_CHANGE_MAX } from '../../runtime/limits.js';
+import { CREATES } from '../creations.js';
 import {
   assertionFrom,
   fieldValuesOf,
@@ -10,9 +11,6 @@ import {
   type Variant,
   VARIANTS,
 } from './assertions.js';
-
-/** Opens the body that creates a structured document, and stands nowhere else. */
-const CREATE_DOCUMENT = 0x20;
 
 const CODES: Record<Variant, number> = {
   CreateNode: 0x21,
@@ -37,14 +35,9 @@ export interface StructureBody {
   readonly assertions: readonly StructureAssertion[];
 }
 
-/** Tells the change that creates a structured document from those that create other subjects. */
-export function createsStructure(body: Uint8Array): boolean {
-  return body[0] === CREATE_DOCUMENT;
-}
-
 export function encodeStructureBody({ creates, assertions }: StructureBody): Uint8Array {
   const out = new ByteWriter();
-  if (creates) out.byte(CREATE_DOCUMENT);
+  if (creates) out.byte(CREATES.document);
   for (const assertion of assertions) {
     out.byte(CODES[assertion.variant]);
     for (const value of fieldValuesOf(assertion)) {
@@ -57,7 +50,7 @@ export function encodeStructureBody({ creates, assertions }: StructureBody): Uin
 
 /** `undefined` unless the body is well formed. */
 export function decodeStructureBody(body: Uint8Array): StructureBody | undefined {
-  const creates = createsStructure(body);
+  const creates = body[0] === CREATES.document;
   const input = new ByteReader(creates ? body.subarray(1) : body);
   const assertions: StructureAssertion[] = [];
   try {

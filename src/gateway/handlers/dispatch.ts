@@ -1,11 +1,8 @@
 import { ProtocolError } from '../protocol/errors.js';
 import type { Request } from '../protocol/frames.js';
-import {
-  type OperationName,
-  OPERATIONS,
-  type Permission,
-  type Result,
-} from '../protocol/operations.js';
+import type { Permission } from '../protocol/operation.js';
+import { type OperationName, OPERATIONS } from '../protocol/operations.js';
+import type { Result } from '../protocol/results.js';
 import { documentHandlers } from './documents.js';
 import { federationHandlers } from './federation.js';
 import { governanceHandlers } from './governance.js';

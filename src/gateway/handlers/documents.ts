@@ -1,4 +1,4 @@
-import type { Result } from '../protocol/operations.js';
+import type { Result } from '../protocol/results.js';
 import { JsonText } from '../protocol/shapes.js';
 import type { Handlers } from './handlers.js';
 import { history } from './results.js';

@@ -1,7 +1,8 @@
 import type { Verdict } from '../../federation/operator.js';
 import type { HistoryEntry } from '../../node/subject-reader.js';
-import type { Result } from '../protocol/operations.js';
-import { editionOf, PUBLIC_CLUB } from '../protocol/shapes.js';
+import type { Result } from '../protocol/results.js';
+import { PUBLIC_CLUB } from '../protocol/shapes.js';
+import { editionOf } from '../protocol/work-shapes.js';
 
 export const VOID = { type: 'void' } as const;
 

@@ -1,6 +1,10 @@
 // Frames as they are once decoded, whichever codec carries them.
+import type { z } from 'zod';
+import type { RegionOut } from './element-shapes.js';
 import type { ErrorCode } from './errors.js';
-import type { OperationName, PayloadOf, Result } from './operations.js';
+import type { recorded } from './hypertext-shapes.js';
+import type { OperationName, PayloadOf } from './operations.js';
+import type { Result } from './results.js';
 
 export const PROTOCOL_VERSION = 2;
 
@@ -39,6 +43,19 @@ export type DetectorEvent =
   | {
       readonly type: 'work_conflicts_changed';
       readonly payload: { readonly work_be_id: number; readonly conflict_count: number };
+    }
+  | {
+      readonly type: 'range_filled';
+      readonly payload: { readonly edition_be_id: number; readonly region: RegionOut };
+    }
+  | { readonly type: 'element_filled'; readonly payload: { readonly element_be_id: number } }
+  | { readonly type: 'done'; readonly payload: { readonly operation_id: number } }
+  | {
+      readonly type: 'result_recorded';
+      readonly payload: {
+        readonly recorder_id: number;
+        readonly result: z.output<typeof recorded>;
+      };
     };
 
 export type ServerFrame =

@@ -1,79 +1,11 @@
 // The one table of operations. Decoding, permissions and the handlers' types all come from it.
 import { z } from 'zod';
 import * as federation from './federation-shapes.js';
-import {
-  assertions,
-  attributionEntry,
-  conflictEntry,
-  credential,
-  deltaOps,
-  editionIn,
-  editionOut,
-  historyEntry,
-  type JsonText,
-  limit,
-  natural,
-  requestKey,
-  serverInfo,
-  workListEntry,
-} from './shapes.js';
+import { nothing, onWork, type Operation } from './operation.js';
+import type { Result } from './results.js';
+import { assertions, credential, deltaOps, limit, natural, requestKey } from './shapes.js';
+import { editionIn } from './work-shapes.js';
 
-/** What a result of each tag holds. */
-export const RESULTS = {
-  void: z.undefined(),
-  id: natural,
-  ids: z.array(natural),
-  humber: natural,
-  boolean: z.boolean(),
-  string: z.string(),
-  edition: editionOut,
-  server_info: serverInfo,
-  work_list: z.array(workListEntry),
-  history: z.array(historyEntry),
-  conflicts: z.array(conflictEntry),
-  attribution: z.array(attributionEntry),
-  document_list: z.array(z.object({ document_id: natural, revision_count: natural })),
-  materialized: z.custom<JsonText>((value) => typeof value === 'object'),
-  federation_info_result: federation.info,
-  federation_peers_result: z.object({ peers: z.array(z.string()) }),
-  membership_list_result: z.object({ members: z.array(federation.member) }),
-  membership_verify_result: z.object({ verify: federation.verification }),
-  membership_leave_result: z.object({}),
-  governance_propose_result: z.object({
-    proposal: federation.proposal,
-    verdict: federation.verdict,
-  }),
-  governance_log_result: z.object({ log: z.array(federation.batch) }),
-  governance_status_result: federation.governanceStatus,
-  federation_status: federation.status,
-  invite: z.object({ token: z.string(), expires_at: natural }),
-  verdict: federation.verdict,
-};
-
-export type Tag = keyof typeof RESULTS;
-
-export type Result<T extends Tag = Tag> = {
-  [Each in T]: Each extends 'void'
-    ? { readonly type: Each }
-    : { readonly type: Each; readonly value: z.output<(typeof RESULTS)[Each]> };
-}[T];
-
-/**
- * `none` and `read` need nothing; `session` and `edit` need a session that has not been ended; and
- * `login` needs one that has logged in, and `admin` the operator's. Every work is readable and editable by the public.
- */
-export type Permission = 'none' | 'session' | 'login' | 'admin' | 'read' | 'edit';
-
-interface Operation {
-  readonly opcode: number;
-  readonly permission: Permission;
-  readonly payload: z.ZodType;
-  readonly results: readonly Tag[];
-}
-
-/** A payload is ignored on an operation that takes none. */
-const nothing = z.unknown().transform(() => undefined);
-const onWork = z.object({ work_id: natural });
 const onDocument = z.object({ document_id: natural });
 const onProposal = z.object({ proposal_id: z.string() });
 const force = z.boolean().nullish();

@@ -14,26 +14,12 @@ export const BUILT_IN_CLUBS = { public: PUBLIC_CLUB, admin: 1001, access: 1002, 
 /** A whole number from 0 to 2^53 - 1. */
 export const natural = z.int().min(0);
 export const limit = z.int().min(1).nullish();
+/** A place in an edition. Upstream's are signed, and so the binary codec writes these. */
+export const position = z.int().meta({ isSigned: true });
 
-/** An edition as a client may spell it: with upstream's one key, or with `type` and `value`. */
-export const editionIn = z.union(
-  [
-    z.literal('empty').transform(() => ''),
-    z.object({ text: z.string() }).transform(({ text }) => text),
-    z.object({ type: z.literal('text'), value: z.string() }).transform(({ value }) => value),
-    z.object({ type: z.literal('empty') }).transform(() => ''),
-  ],
-  { error: 'expected {"text":"..."} or "empty"' },
-);
-
-/** An edition as we send it: in both spellings at once. */
-export const editionOut = z.union([
-  z.object({ type: z.literal('text'), value: z.string(), text: z.string() }),
-  z.object({ type: z.literal('empty'), empty: z.null() }),
-]);
-
-export function editionOf(text: string): z.output<typeof editionOut> {
-  return text === '' ? { type: 'empty', empty: null } : { type: 'text', value: text, text };
+/** Marks a field that we add to one of upstream's shapes. */
+export function ours<Field extends z.ZodType>(field: Field): Field {
+  return field.meta({ ...field.meta(), isOurs: true });
 }
 
 const deltaOp = z.discriminatedUnion('type', [
@@ -100,37 +86,4 @@ export const serverInfo = z.object({
   club_count: natural,
   edition_count: natural,
   is_accepting_connections: z.boolean(),
-});
-
-export const workListEntry = z.object({
-  work_id: natural,
-  owner: natural,
-  revision_count: natural,
-  is_grabbed: z.boolean(),
-  conflict_count: natural,
-  title: z.string().optional(),
-});
-
-export const historyEntry = z.object({
-  revision: natural,
-  version: z.string(),
-  parents: z.array(z.string()),
-  node_id: z.string(),
-  author: natural,
-  time: natural,
-});
-
-export const conflictEntry = z.object({
-  conflict_id: natural,
-  start: natural,
-  end: natural,
-  alternatives: z.array(z.object({ text: z.string(), node_id: z.string(), author: natural })),
-});
-
-export const attributionEntry = z.object({
-  start: natural,
-  end: natural,
-  node_id: z.string(),
-  author: natural,
-  revision: natural,
 });

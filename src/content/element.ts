@@ -1,0 +1,86 @@
+// What can stand at a position of an edition, beside a character of text.
+import { z } from 'zod';
+import { ELEMENT_UNITS_MAX, IMAGE_OPS_MAX, LABEL_DEPTH_MAX } from '../runtime/limits.js';
+import { hasLoneSurrogate } from './code-points.js';
+
+const id = z.int().min(0);
+const pixels = z.int().min(0).max(0xffff_ffff);
+const amount = z.int().min(-0x8000_0000).max(0x7fff_ffff).meta({ isSigned: true });
+const text = z.string().refine((value) => !hasLoneSurrogate(value), 'it holds a lone surrogate');
+/** The first 8 bytes of a blob's hash. */
+const shortHash = z.string().regex(/^[0-9a-f]{16}$/);
+
+export const imageOp = z.union([
+  z.strictObject({ Brightness: amount }),
+  z.strictObject({ Contrast: amount }),
+  z.strictObject({ Opacity: amount }),
+  z.strictObject({ Rotate: amount }),
+  z.strictObject({ Crop: z.object({ x: pixels, y: pixels, width: pixels, height: pixels }) }),
+  z.strictObject({ Resize: z.object({ width: pixels, height: pixels }) }),
+  z.literal('FlipHorizontal'),
+  z.literal('FlipVertical'),
+  z.literal('Grayscale'),
+]);
+
+const unlabelled = z.union([
+  z.strictObject({ Data: z.object({ bytes: z.array(z.int().min(0).max(255)) }) }),
+  z.strictObject({ Text: z.object({ text }) }),
+  z.strictObject({ Edition: z.object({ edition_id: id }) }),
+  z.strictObject({ PlaceHolder: z.object({ id }) }),
+  z.strictObject({ IDHolder: z.object({ id }) }),
+  z.strictObject({ Work: z.object({ work_id: id }) }),
+  z.strictObject({
+    Blob: z.object({
+      content_hash: shortHash,
+      mime_type: text,
+      byte_size: id,
+      width: pixels.nullable(),
+      height: pixels.nullable(),
+    }),
+  }),
+  z.strictObject({
+    Overlay: z.object({
+      overlay: z.object({
+        base_hash: shortHash,
+        operations: z.array(imageOp).max(IMAGE_OPS_MAX),
+        mime_type: text,
+      }),
+    }),
+  }),
+]);
+
+const element = z.object({ labels: z.array(id).max(LABEL_DEPTH_MAX), inner: unlabelled });
+
+export type ImageOp = z.output<typeof imageOp>;
+export type Unlabelled = z.output<typeof unlabelled>;
+/** `labels` are those around it, the outermost first. */
+export type Element = z.output<typeof element>;
+
+/** An element in its one spelling, so that equal elements are equal strings. */
+export type Spelling = string;
+
+/** In place of a spelling: a position that holds nothing. */
+export const HOLE: Spelling = '';
+
+/** What the text of a work has wherever an element or a hole stands. */
+export const STAND_IN = '\ufffc';
+
+/** `undefined` if it is not an element. Parsing puts its fields in order. */
+export function spell(given: unknown): Spelling | undefined {
+  const parsed = element.safeParse(given);
+  return parsed.success ? JSON.stringify(parsed.data) : undefined;
+}
+
+/** For a spelling that has been checked. */
+export function elementOf(spelling: Spelling): Element {
+  return JSON.parse(spelling) as Element;
+}
+
+export function isSpelling(spelling: string): boolean {
+  if (spelling.length > ELEMENT_UNITS_MAX) return false;
+  try {
+    return spelling === HOLE || spell(JSON.parse(spelling)) === spelling;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,67 @@
+// Editions, and what is listed of a work.
+import { z } from 'zod';
+import { entriesOut, source } from './element-shapes.js';
+import { natural, ours } from './shapes.js';
+
+/** An edition as a client may spell it: with upstream's one key, or with `type` and `value`. */
+export const editionIn = z.union(
+  [
+    z.literal('empty').transform(() => ''),
+    z.object({ text: z.string() }).transform(({ text }) => text),
+    z.object({ type: z.literal('text'), value: z.string() }).transform(({ value }) => value),
+    z.object({ type: z.literal('empty') }).transform(() => ''),
+  ],
+  { error: 'expected {"text":"..."} or "empty"' },
+);
+
+/** An edition as we send it: in both spellings at once. */
+export const editionOut = z.union([
+  z.object({ type: z.literal('text'), value: z.string(), text: z.string() }),
+  z.object({ type: z.literal('entries'), value: entriesOut, entries: entriesOut }),
+  z.object({ type: z.literal('empty'), empty: z.null() }),
+]);
+
+export function editionOf(text: string): z.output<typeof editionOut> {
+  return text === '' ? { type: 'empty', empty: null } : { type: 'text', value: text, text };
+}
+
+export const workListEntry = z.object({
+  work_id: natural,
+  owner: natural.nullable(),
+  revision_count: natural,
+  is_grabbed: z.boolean(),
+  conflict_count: ours(natural),
+  title: z.string().optional(),
+});
+
+export const historyEntry = z.object({
+  revision: natural,
+  version: z.string(),
+  parents: z.array(z.string()),
+  node_id: z.string(),
+  author: natural,
+  time: natural,
+});
+
+export const conflictEntry = z.object({
+  conflict_id: natural,
+  start: natural,
+  end: natural,
+  alternatives: z.array(
+    z.object({
+      text: z.string(),
+      node_id: z.string(),
+      author: natural,
+      entries: entriesOut.optional(),
+    }),
+  ),
+});
+
+export const attributionEntry = z.object({
+  start: natural,
+  end: natural,
+  node_id: z.string(),
+  author: natural,
+  revision: natural,
+  source: source.optional(),
+});
