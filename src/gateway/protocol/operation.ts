@@ -15,7 +15,7 @@ export interface Operation {
   readonly payload: z.ZodType;
   readonly results: readonly Tag[];
   /** For the reference page, in Markdown: what the shapes do not say. */
-  readonly about?: string;
+  readonly about: string;
 }
 
 /** A payload is ignored on an operation that takes none. */
