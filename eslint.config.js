@@ -100,6 +100,7 @@ export default defineConfig(
       'transport/**/*.ts',
       'simulations/**/*.ts',
       'bench/**/*.ts',
+      'scripts/**/*.ts',
     ],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -133,7 +134,7 @@ export default defineConfig(
   },
   {
     // These run in a browser too.
-    files: ['src/reconciliation/**', 'src/content/**', 'src/dagwood/**'],
+    files: ['src/reconciliation/**', 'src/content/**', 'src/dagwood/**', 'src/gateway/protocol/**'],
     rules: { 'import-x/no-nodejs-modules': 'error' },
   },
 );

@@ -6,12 +6,13 @@ import type { Node } from '../node/node.js';
 import { FRAME_BYTES_MAX } from '../runtime/limits.js';
 import type { Log } from '../runtime/log.js';
 import { ClientSocket, CloseCode } from './client-socket.js';
-import { PROTOCOL_VERSION } from './protocol/frames.js';
+import { binaryCodec } from './protocol/binary-codec.js';
+import { type Codec, PROTOCOL_VERSION } from './protocol/frames.js';
 import { jsonCodec } from './protocol/json-codec.js';
 import { Sessions } from './sessions.js';
 
 const VERSIONS = ['1', '2'];
-const CAPABILITIES = ['json', 'detector_events'];
+const CAPABILITIES = ['json', 'binary', 'detector_events', 'admin'];
 /** The system then notices a client that vanished, and its grabs are freed. */
 const KEEP_ALIVE_AFTER_MS = 30_000;
 /** How long clients get to answer our closing frames. */
@@ -43,13 +44,9 @@ export class ClientEndpoint {
     this.server.handleUpgrade(request, stream, head, (socket) => {
       socket.on('error', (error) => this.log.debug({ cause: error.message }, 'a socket failed'));
       const version = query.get('version') ?? String(PROTOCOL_VERSION);
-      if (!VERSIONS.includes(version)) {
-        refuse(socket, 'unsupported_version', `version must be ${VERSIONS.join(' or ')}`);
-      } else if (query.get('format') !== 'json') {
-        refuse(socket, 'protocol_error', 'only the JSON codec is served; add ?format=json');
-      } else {
-        this.welcome(socket, stream, Number(version));
-      }
+      const codec = query.get('format') === 'json' ? jsonCodec : binaryCodec;
+      if (VERSIONS.includes(version)) this.welcome(socket, stream, codec, Number(version));
+      else refuseVersion(socket, codec);
     });
   }
 
@@ -66,7 +63,7 @@ export class ClientEndpoint {
     clearTimeout(grace);
   }
 
-  private welcome(socket: WebSocket, stream: Duplex, negotiated: number): void {
+  private welcome(socket: WebSocket, stream: Duplex, codec: Codec, negotiated: number): void {
     const { node, sessions, version, token, log } = this;
     const caller = { node, sessions, version, token, session: sessions.begin() };
     const handshake = {
@@ -75,14 +72,16 @@ export class ClientEndpoint {
       server_id: `xudanu-${version}`,
       server_capabilities: CAPABILITIES,
     };
-    const client = new ClientSocket({ socket, stream, codec: jsonCodec, caller, handshake, log });
+    const client = new ClientSocket({ socket, stream, codec, caller, handshake, log });
     this.clients.add(client);
     socket.on('close', () => this.clients.delete(client));
   }
 }
 
-/** A refusal takes the place of the handshake, and has neither `v` nor `id`. */
-function refuse(socket: WebSocket, code: string, message: string): void {
-  socket.send(JSON.stringify({ type: 'error', code, message }));
+/** A refusal takes the place of the handshake. In JSON it has no `v` or `id`; in binary, no bytes. */
+function refuseVersion(socket: WebSocket, codec: Codec): void {
+  const code = 'unsupported_version';
+  const refusal = { type: 'error', code, message: `version must be ${VERSIONS.join(' or ')}` };
+  socket.send(codec === jsonCodec ? JSON.stringify(refusal) : new Uint8Array());
   socket.close(CloseCode.unsupported, code);
 }

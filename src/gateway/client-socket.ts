@@ -135,7 +135,7 @@ export class ClientSocket {
   }
 
   /** All that one flush releases leaves in one system call. */
-  private write(data: string, sent: () => void): void {
+  private write(data: string | Uint8Array, sent: () => void): void {
     const { socket, stream } = this.options;
     if (socket.readyState !== socket.OPEN) return;
     if (stream.writableCorked === 0) {

@@ -14,6 +14,9 @@ export const WOVEN_CODE_POINTS_MAX = 128 * MiB;
 export const DOCUMENT_BYTES_MAX = 512 * MiB;
 export const ASSERTIONS_PER_REQUEST_MAX = 100_000;
 export const DELTA_OPS_MAX = 100_000;
+/** The structs, variants and items of lists in one postcard value. */
+export const POSTCARD_ITEMS_MAX = 8 * MiB;
+export const POSTCARD_DEPTH_MAX = 128;
 export const CLIENT_ID_LENGTH_MAX = 256;
 export const GRABS_PER_NODE_MAX = 10_000;
 /** A client that leaves this much of its events unread is dropped. */

@@ -1,6 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
-import { RESULTS } from '../../src/gateway/protocol/results.js';
 import { Client } from '../support/client.js';
 import { opsOf } from '../support/edits.js';
 import { eventually } from '../support/processes.js';
@@ -14,19 +12,17 @@ describe('the socket', () => {
       server_version: 2,
       negotiated_version: 1,
       server_id: 'xudanu-9.9.9',
-      server_capabilities: ['json', 'detector_events'],
+      server_capabilities: ['json', 'binary', 'detector_events', 'admin'],
     };
     expect(client.handshake).toEqual({ type: 'handshake', v: 2, payload });
     const heartbeat = { v: 2, type: 'heartbeat', id: 0 };
     expect(await client.exchange({ ...heartbeat, id: 5 })).toEqual(heartbeat);
   });
 
-  it.each([
-    ['/xudanu?format=json&version=3', 'unsupported_version'],
-    ['/xudanu', 'protocol_error'],
-  ])('refuses %s in place of the handshake', async (path, code) => {
-    const client = await Client.open((await serve()).url, path);
-    expect(client.handshake).toEqual({ type: 'error', code, message: expect.any(String) });
+  it('refuses an unknown version in place of the handshake', async () => {
+    const client = await Client.open((await serve()).url, '/xudanu?format=json&version=3');
+    const refusal = { type: 'error', code: 'unsupported_version', message: expect.any(String) };
+    expect(client.handshake).toEqual(refusal);
     await client.closed;
   });
 
@@ -43,38 +39,6 @@ describe('the socket', () => {
     const value = { type: 'id', value: 1 };
     const response = { v: 2, type: 'response', id: 65_535, op: 'session_connect', value };
     expect(await client.exchange(request)).toEqual(response);
-  });
-});
-
-describe('the table of operations', () => {
-  it('declares the result that each operation gives', async () => {
-    const { client } = await serve();
-    const work_id = await client.create('text');
-    const version = await client.call('work_version', { work_id });
-    const payload = { work_id, version, base_version: version, base_revision: 0, number: 0 };
-    for (const text of ['one', 'two']) {
-      await client.call('work_merge_delta', { ...payload, ops: opsOf([0, 4, text]) });
-    }
-    const [{ conflict_id }] = await client.call('work_conflicts', { work_id });
-    const base_version = await client.call('work_version', { work_id });
-    const onWork = { ...payload, base_version, conflict_id, text: '', edition: 'empty', ops: [] };
-    const document_id = await client.call('document_create');
-    const onDocument = { document_id, assertions: [], root_id: 1, span_id: 1 };
-    // federation.test.ts checks the rest in the same way, as the operator.
-    const isElsewhere = (op) => /^(federation|membership|governance)_|^session_auth/.test(op);
-    const names = Object.keys(OPERATIONS).filter(
-      (op) => op !== 'session_disconnect' && !isElsewhere(op),
-    );
-    // A resolve needs the conflict, and a revise the grab, which a release ends.
-    const first = ['work_conflicts', 'work_resolve', 'work_grab', 'work_revise', 'work_restore'];
-    const order = [...new Set([...first, ...names, 'session_disconnect'])];
-    for (const op of order) {
-      const { type, value } = await client.request(op, /^doc/.test(op) ? onDocument : onWork);
-      expect(OPERATIONS[op].results, op).toContain(type);
-      expect(RESULTS[type].parse(value), op).toEqual(value);
-    }
-    const opcodes = Object.values(OPERATIONS).map((operation) => operation.opcode);
-    expect(new Set(opcodes).size).toBe(opcodes.length);
   });
 });
 

@@ -8,14 +8,15 @@ export class ClientError extends Error {
 
 /** A v2 client that shares no code with the gateway. */
 export class Client {
+  static readonly path: string = '/xudanu?format=json&version=2';
   readonly events = [];
   readonly closed;
   handshake;
   private readonly waiting = [];
   private nextId = 1;
 
-  private constructor(readonly socket) {
-    socket.on('message', (data) => this.receive(JSON.parse(data.toString())));
+  protected constructor(readonly socket) {
+    socket.on('message', (data) => this.receive(this.decode(data)));
     socket.on('error', () => {});
     this.closed = new Promise((resolve) => {
       socket.on('close', (code) => {
@@ -26,14 +27,14 @@ export class Client {
   }
 
   /** Connects without logging in. `handshake` is the first frame, whatever that is. */
-  static async open(url, path = '/xudanu?format=json&version=2') {
-    const client = new Client(new WebSocket(url.replace('http', 'ws') + path, { maxPayload: 0 }));
+  static async open(url, path = this.path) {
+    const client = new this(new WebSocket(url.replace('http', 'ws') + path, { maxPayload: 0 }));
     client.handshake = await client.nextFrame();
     return client;
   }
 
   static async connect(url) {
-    const client = await Client.open(url);
+    const client = await this.open(url);
     await client.call('session_login_public');
     return client;
   }
@@ -42,7 +43,7 @@ export class Client {
   exchange(data, options = {}) {
     const isRaw = typeof data === 'string' || data instanceof Uint8Array;
     const answer = this.nextFrame();
-    this.socket.send(isRaw ? data : JSON.stringify(data), options);
+    this.socket.send(isRaw ? data : this.encode(data), options);
     return answer;
   }
 
@@ -100,6 +101,14 @@ export class Client {
   close() {
     this.socket.close();
     return this.closed;
+  }
+
+  protected encode(frame) {
+    return JSON.stringify(frame);
+  }
+
+  protected decode(data) {
+    return JSON.parse(data.toString());
   }
 
   private nextFrame() {

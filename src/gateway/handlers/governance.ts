@@ -6,35 +6,21 @@ import { approvalsNeeded } from '../../governance/approvals.js';
 import { describeEvent } from '../../governance/events.js';
 import { secondsOf } from '../../governance/fields.js';
 import { fromHex } from '../../ledger/bytes.js';
+import type { Node } from '../../node/node.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { Batch } from '../protocol/federation-shapes.js';
+import type { Result } from '../protocol/results.js';
 import type { Handlers } from './handlers.js';
 import { verdictOf } from './results.js';
-import { actOf, idPrefix, keysOf, transactionOf } from './transactions.js';
+import { actOf, completed, idPrefix, keysOf, transactionOf } from './transactions.js';
 
 /** A long log is read in parts, so that other clients are served meanwhile. */
 const DECISIONS_PER_TURN = 200;
 
 export const governanceHandlers: Handlers<'membership_' | 'governance_'> = {
-  membership_list({ node }) {
-    const { council } = node.operator.seat();
-    const members = council.charter.members.map(({ node: id, rank, joinedAt, endorsements }) => ({
-      server_id: id,
-      ...keysOf(id),
-      endorsed_by: endorsements.map((approval) => ({
-        endorser_server_id: approval.voter,
-        endorser_key_id: council.membership.member(approval.voter)?.rotations ?? 0,
-        endorsee_server_id: id,
-        endorsee_verifying_key_hex: id,
-        signature: [...fromHex(signatureBehind(council, approval))],
-        timestamp: approval.time,
-      })),
-      joined_at: joinedAt,
-      status: 'active' as const,
-      role: rank === 'voter' ? rank : ('replica' as const),
-    }));
-    return { type: 'membership_list_result', value: { members } };
-  },
+  membership_list: ({ node }) => ({ type: 'membership_list_result', value: membersOf(node) }),
+
+  membership_sync: ({ node }) => ({ type: 'membership_sync_result', value: membersOf(node) }),
 
   membership_verify({ node }, { server_id }) {
     const { charter } = node.operator.seat().council;
@@ -57,12 +43,12 @@ export const governanceHandlers: Handlers<'membership_' | 'governance_'> = {
     return { type: 'membership_leave_result', value: {} };
   },
 
-  async governance_propose({ node }, { transactions, force }) {
+  async governance_propose({ node }, { transactions: given, force }) {
     const { operator, federation } = node;
     const { council } = operator.seat();
-    if (transactions.length === 0)
-      throw new ProtocolError('invalid_argument', 'there is no transaction');
-    const acts = transactions.map((given) => actOf(given, (prefix) => operator.resolve(prefix)));
+    if (given.length === 0) throw new ProtocolError('invalid_argument', 'there is no transaction');
+    const transactions = given.map(completed);
+    const acts = transactions.map((each) => actOf(each, (prefix) => operator.resolve(prefix)));
     const timestamp = secondsOf(federation.context.clock.now());
     const verdict = await operator.request(acts, force === true);
     const { slot, view } = council.status();
@@ -92,6 +78,26 @@ export const governanceHandlers: Handlers<'membership_' | 'governance_'> = {
     return { type: 'governance_status_result', value };
   },
 };
+
+function membersOf(node: Node): Result<'membership_list_result'>['value'] {
+  const { council } = node.operator.seat();
+  const members = council.charter.members.map(({ node: id, rank, joinedAt, endorsements }) => ({
+    server_id: id,
+    ...keysOf(id),
+    endorsed_by: endorsements.map((approval) => ({
+      endorser_server_id: approval.voter,
+      endorser_key_id: council.membership.member(approval.voter)?.rotations ?? 0,
+      endorsee_server_id: id,
+      endorsee_verifying_key_hex: id,
+      signature: [...fromHex(signatureBehind(council, approval))],
+      timestamp: approval.time,
+    })),
+    joined_at: joinedAt,
+    status: 'active' as const,
+    role: rank === 'voter' ? rank : ('replica' as const),
+  }));
+  return { members };
+}
 
 function batchOf({ slot, view, signers, outcomes }: JournalEntry): Batch {
   const events = outcomes.flatMap((outcome) => outcome.events);

@@ -19,6 +19,8 @@ const transaction = z.discriminatedUnion('type', [
       type: z.literal('admit'),
       server_id: idPrefix,
       verifying_key_hex: z.string().toLowerCase().pipe(nodeId),
+      // Only echoed: a node's is derived from its verifying key.
+      kex_public_hex: z.string().catch(''),
     })
     .refine(({ server_id, verifying_key_hex }) => verifying_key_hex.startsWith(server_id), {
       path: ['server_id'],
@@ -29,6 +31,8 @@ const transaction = z.discriminatedUnion('type', [
   royalty.extend({ type: z.literal('royalty_record') }),
 ]);
 
+type Proposed = Exclude<Transaction, { type: 'key_register' }>;
+
 export function checked<T>(schema: z.ZodType<T>, value: unknown, name: string): T {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
@@ -37,17 +41,15 @@ export function checked<T>(schema: z.ZodType<T>, value: unknown, name: string): 
   throw new ProtocolError('invalid_argument', `${path}: ${issue?.message ?? 'invalid'}`);
 }
 
-export function actOf(given: Transaction, resolve: (prefix: string) => string): Act {
+/** Checks what a client sent, and gives it every field of upstream's shape. */
+export function completed(given: unknown): Proposed {
   const read = checked(transaction, given, 'transaction');
   switch (read.type) {
+    case 'expel':
+      return { ...read, reason: read.reason ?? '' };
     case 'admit':
-      return { type: 'approve', motion: { type: 'admit', node: read.verifying_key_hex } };
-    case 'expel': {
-      const motion = { type: 'expel', node: resolve(read.server_id) } as const;
-      return { type: 'approve', motion, ...(read.reason && { reason: read.reason }) };
-    }
     case 'royalty_record':
-      return { type: 'royalty', record: royalty.parse(read) };
+      return read;
     case 'key_register': {
       const instead = 'send federation_rotate_key to that node, which must hold the new secret';
       throw new ProtocolError(
@@ -55,6 +57,19 @@ export function actOf(given: Transaction, resolve: (prefix: string) => string): 
         `key_register is not taken from clients; ${instead}`,
       );
     }
+  }
+}
+
+export function actOf(proposed: Proposed, resolve: (prefix: string) => string): Act {
+  switch (proposed.type) {
+    case 'admit':
+      return { type: 'approve', motion: { type: 'admit', node: proposed.verifying_key_hex } };
+    case 'expel': {
+      const motion = { type: 'expel', node: resolve(proposed.server_id) } as const;
+      return { type: 'approve', motion, ...(proposed.reason && { reason: proposed.reason }) };
+    }
+    case 'royalty_record':
+      return { type: 'royalty', record: royalty.parse(proposed) };
   }
 }
 

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { imageOp } from '../../content/element.js';
 import { IMAGE_OPS_MAX, REGION_TRANSITIONS_MAX } from '../../runtime/limits.js';
 import { listOf, natural, ours, position } from './shapes.js';
+import { wireAs } from './wire.js';
 
 /** The early web client sends an operation that has no argument as `{"Grayscale":true}`. */
 const flagged = z.union([
@@ -12,7 +13,10 @@ const flagged = z.union([
 ]);
 
 export const imageOpsIn = listOf(
-  z.union([imageOp, flagged], { error: 'expected an image operation, such as {"Rotate":90}' }),
+  wireAs(
+    z.union([imageOp, flagged], { error: 'expected an image operation, such as {"Rotate":90}' }),
+    imageOp,
+  ),
   IMAGE_OPS_MAX,
   `an overlay has at most ${IMAGE_OPS_MAX} operations`,
 );
@@ -92,6 +96,7 @@ export const regionIn = z.union(
   ],
   { error: 'expected {"start":0,"end":9} or {"starts_inside":false,"transitions":[0,9]}' },
 );
+wireAs(regionIn, regionOut);
 
 /** Where a quoted stretch came from, and who wrote it there. */
 export const source = z.object({

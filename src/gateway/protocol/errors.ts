@@ -33,3 +33,7 @@ export class ProtocolError extends Error {
     super(message);
   }
 }
+
+export function malformed(message: string): ProtocolError {
+  return new ProtocolError('protocol_error', message);
+}

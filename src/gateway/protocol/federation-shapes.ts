@@ -1,7 +1,8 @@
 // The shapes of the operations on membership and policy. Upstream calls a node a server.
 import { z } from 'zod';
 import { ACTS_PER_REQUEST_MAX } from '../../runtime/limits.js';
-import { listOf, natural } from './shapes.js';
+import { bytes, listOf, natural, ours } from './shapes.js';
+import { asJson, wireAs } from './wire.js';
 
 const nodeId = z.string();
 const quota = natural.nullable();
@@ -9,14 +10,14 @@ const quota = natural.nullable();
 export const info = z.object({
   server_id: nodeId,
   federation_domain: z.literal('xudanu'),
-  federation_id: z.string().nullable(),
   key_id: natural,
-  verifying_key: z.array(natural),
-  kex_key: z.array(natural),
+  verifying_key: bytes,
+  kex_key: bytes,
   mode: z.string(),
   peers: z.array(z.object({ server_id: nodeId, address: z.string(), connected: z.boolean() })),
   work_count: natural,
   edition_count: natural,
+  federation_id: ours(z.string().nullable()),
 });
 
 export const member = z.object({
@@ -29,13 +30,13 @@ export const member = z.object({
       endorser_key_id: natural,
       endorsee_server_id: nodeId,
       endorsee_verifying_key_hex: z.string(),
-      signature: z.array(natural),
+      signature: bytes,
       timestamp: natural,
     }),
   ),
   joined_at: natural,
-  status: z.literal('active'),
-  role: z.enum(['voter', 'replica']),
+  status: z.union([z.literal('active'), z.literal('suspended'), z.literal('pending')]),
+  role: ours(z.enum(['voter', 'replica'])),
 });
 
 export const verification = z.object({
@@ -46,10 +47,28 @@ export const verification = z.object({
   endorsed_by: z.array(nodeId),
 });
 
+const keys = { verifying_key_hex: z.string(), kex_public_hex: z.string() };
+
+export const transaction = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('admit'), server_id: nodeId, ...keys }),
+  z.object({ type: z.literal('expel'), server_id: nodeId, reason: z.string() }),
+  z.object({ type: z.literal('key_register'), server_id: nodeId, key_id: natural, ...keys }),
+  z.object({
+    type: z.literal('royalty_record'),
+    origin_server_id: z.string(),
+    target_server_id: z.string(),
+    content_fingerprint_hex: z.string(),
+    royalty_type: z.union([
+      z.enum(['transclusion', 'reference', 'access']),
+      z.object({ custom: z.string() }),
+    ]),
+    amount: natural,
+  }),
+]);
+
 /** The node checks each one's fields, so that a bad value is an invalid argument. */
-const transaction = z.looseObject({ type: z.string() });
 export const transactions = listOf(
-  transaction,
+  wireAs(z.looseObject({ type: z.string() }), transaction),
   ACTS_PER_REQUEST_MAX,
   `a proposal has at most ${ACTS_PER_REQUEST_MAX} transactions`,
 );
@@ -66,7 +85,7 @@ export const batch = proposal.extend({
   prepare_votes: z.array(nodeId),
   commit_votes: z.array(nodeId),
   /** All that the batch did, in words, approvals and refusals included. */
-  entries: z.array(z.object({ node_id: nodeId, time: natural, text: z.string() })),
+  entries: ours(z.array(z.object({ node_id: nodeId, time: natural, text: z.string() }))),
 });
 
 export const governanceStatus = z.object({
@@ -83,7 +102,7 @@ export const motion = z.object({
   type: z.enum(['admit', 'promote', 'demote', 'expel', 'expel-guests', 'set', 'quota', 'takedown']),
   node_id: z.string().optional(),
   policy: z.string().optional(),
-  value: z.union([z.string(), z.number(), z.null()]).optional(),
+  value: asJson(z.union([z.string(), z.number(), z.null()])).optional(),
   blob: z.string().optional(),
   from: natural.optional(),
 });
@@ -133,7 +152,7 @@ export const status = z.object({
   role: z.enum(['voter', 'replica', 'pending', 'expelled']),
   /** Why this node is not a member, or why nothing can be decided. */
   notice: z.string().nullable(),
-  policy: z.record(z.string(), z.union([z.string(), quota])),
+  policy: z.record(z.string(), asJson(z.union([z.string(), quota]))),
   takedowns: natural,
   consensus: consensusStatus.nullable(),
   members: z.array(memberStatus),

@@ -1,8 +1,6 @@
 // Frames as they are once decoded, whichever codec carries them.
-import type { z } from 'zod';
-import type { RegionOut } from './element-shapes.js';
 import type { ErrorCode } from './errors.js';
-import type { recorded } from './hypertext-shapes.js';
+import type { DetectorEvent } from './events.js';
 import type { OperationName, PayloadOf } from './operations.js';
 import type { Result } from './results.js';
 
@@ -32,31 +30,7 @@ export interface Handshake {
   readonly server_capabilities: readonly string[];
 }
 
-interface OnWork {
-  readonly work_be_id: number;
-  readonly session_id: number;
-}
-
-export type DetectorEvent =
-  | { readonly type: 'work_grabbed' | 'work_released'; readonly payload: OnWork }
-  | { readonly type: 'work_revised'; readonly payload: OnWork & { readonly revision: number } }
-  | {
-      readonly type: 'work_conflicts_changed';
-      readonly payload: { readonly work_be_id: number; readonly conflict_count: number };
-    }
-  | {
-      readonly type: 'range_filled';
-      readonly payload: { readonly edition_be_id: number; readonly region: RegionOut };
-    }
-  | { readonly type: 'element_filled'; readonly payload: { readonly element_be_id: number } }
-  | { readonly type: 'done'; readonly payload: { readonly operation_id: number } }
-  | {
-      readonly type: 'result_recorded';
-      readonly payload: {
-        readonly recorder_id: number;
-        readonly result: z.output<typeof recorded>;
-      };
-    };
+export type { DetectorEvent };
 
 export type ServerFrame =
   | { readonly type: 'handshake'; readonly payload: Handshake }
@@ -70,8 +44,8 @@ export type ServerFrame =
   | { readonly type: 'event'; readonly id: number; readonly event: DetectorEvent }
   | { readonly type: 'heartbeat'; readonly id: 0 };
 
-export interface Codec {
+export interface Codec<Data extends string | Uint8Array = string | Uint8Array> {
   /** Never throws. */
   decode(bytes: Uint8Array): ClientFrame;
-  encode(frame: ServerFrame): string;
+  encode(frame: ServerFrame): Data;
 }

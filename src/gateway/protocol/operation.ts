@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Tag } from './results.js';
 import { natural } from './shapes.js';
+import { wireAs } from './wire.js';
 
 /**
  * `none` and `read` need nothing; `session` and `edit` need a session that has not been ended; and
@@ -19,5 +20,8 @@ export interface Operation {
 }
 
 /** A payload is ignored on an operation that takes none. */
-export const nothing = z.unknown().transform(() => undefined);
+export const nothing = wireAs(
+  z.unknown().transform(() => undefined),
+  z.undefined(),
+);
 export const onWork = z.object({ work_id: natural });

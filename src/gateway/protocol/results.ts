@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { bundle, elementOut, regionOut } from './element-shapes.js';
 import * as federation from './federation-shapes.js';
 import * as hypertext from './hypertext-shapes.js';
-import { type JsonText, natural, position, serverInfo } from './shapes.js';
+import { type JsonText, natural, ours, position, serverInfo } from './shapes.js';
+import { asJson } from './wire.js';
 import {
   attributionEntry,
   conflictEntry,
@@ -26,7 +27,7 @@ export const RESULTS = {
   conflicts: z.array(conflictEntry),
   attribution: z.array(attributionEntry),
   document_list: z.array(z.object({ document_id: natural, revision_count: natural })),
-  materialized: z.custom<JsonText>((value) => typeof value === 'object'),
+  materialized: asJson(z.custom<JsonText>((value) => typeof value === 'object')),
   range_element: elementOut.nullable(),
   link_info: hypertext.link,
   link_list: z.array(hypertext.link),
@@ -60,11 +61,12 @@ export const RESULTS = {
   federation_info_result: federation.info,
   federation_peers_result: z.object({ peers: z.array(z.string()) }),
   membership_list_result: z.object({ members: z.array(federation.member) }),
+  membership_sync_result: z.object({ members: z.array(federation.member) }),
   membership_verify_result: z.object({ verify: federation.verification }),
   membership_leave_result: z.object({}),
   governance_propose_result: z.object({
-    proposal: federation.proposal,
-    verdict: federation.verdict,
+    proposal: federation.proposal.nullable(),
+    verdict: ours(federation.verdict),
   }),
   governance_log_result: z.object({ log: z.array(federation.batch) }),
   governance_status_result: federation.governanceStatus,

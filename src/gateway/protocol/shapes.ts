@@ -5,6 +5,7 @@ import {
   CLIENT_ID_LENGTH_MAX,
   DELTA_OPS_MAX,
 } from '../../runtime/limits.js';
+import { asJson, noted, wireAs } from './wire.js';
 
 const PASSWORD_BYTES_MAX = 1024;
 
@@ -16,6 +17,7 @@ export const natural = z.int().min(0);
 export const limit = z.int().min(1).nullish();
 /** A place in an edition. Upstream's are signed, and so the binary codec writes these. */
 export const position = z.int().meta({ isSigned: true });
+export const bytes = z.array(z.int().min(0).max(255).meta({ isByte: true }));
 
 /** Marks a field that we add to one of upstream's shapes. */
 export function ours<Field extends z.ZodType>(field: Field): Field {
@@ -35,7 +37,9 @@ export function listOf<Item extends z.ZodType>(
   error: string,
 ): z.ZodType<z.output<Item>[], z.input<Item>[]> {
   const fits = (list: unknown): boolean => !Array.isArray(list) || list.length <= lengthMax;
-  return z.custom<z.input<Item>[]>(fits, { error, params: { isLimit: true } }).pipe(z.array(item));
+  const list = noted(z.array(item), { limit: { lengthMax, error } });
+  const checked = z.custom<z.input<Item>[]>(fits, { error, params: { isLimit: true } });
+  return wireAs(checked.pipe(list), list);
 }
 
 export const deltaOps = listOf(
@@ -46,7 +50,7 @@ export const deltaOps = listOf(
 
 /** The node reads each one, because programs match on the messages that it gives. */
 export const assertions = listOf(
-  z.unknown(),
+  asJson(z.unknown()),
   ASSERTIONS_PER_REQUEST_MAX,
   `a request has at most ${ASSERTIONS_PER_REQUEST_MAX} assertions`,
 );
@@ -54,6 +58,10 @@ export const assertions = listOf(
 /** JSON that is sent as it is, since a tree can be too deep for JSON.stringify. */
 export class JsonText {
   constructor(readonly json: string) {}
+
+  toJSON(): never {
+    throw new TypeError('only stringifyExact can write it');
+  }
 }
 
 export const requestKey = z
@@ -61,12 +69,12 @@ export const requestKey = z
   .transform(({ client_id, counter }) => ({ clientId: client_id, counter }))
   .nullish();
 
+const passwordBytes = listOf(bytes.element, PASSWORD_BYTES_MAX, 'a password is too long');
+
 /** Bytes that are not UTF-8 match no password. */
 const password = z.union([
   z.string(),
-  listOf(z.int().min(0).max(255), PASSWORD_BYTES_MAX, 'a password is too long').transform((bytes) =>
-    new TextDecoder().decode(Uint8Array.from(bytes)),
-  ),
+  passwordBytes.transform((given) => new TextDecoder().decode(Uint8Array.from(given))),
 ]);
 
 /** A password, or `null` for upstream's credential that proves nothing. Both spellings are read. */
@@ -78,6 +86,7 @@ export const credential = z.union(
   ],
   { error: 'expected {"Password":"..."} or "Boo"' },
 );
+wireAs(credential, z.union([z.literal('Boo'), z.object({ Password: passwordBytes })]));
 
 export const serverInfo = z.object({
   version: z.string(),

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { entriesOut, source } from './element-shapes.js';
 import { natural, ours } from './shapes.js';
+import { wireAs } from './wire.js';
 
 /** An edition as a client may spell it: with upstream's one key, or with `type` and `value`. */
 export const editionIn = z.union(
@@ -24,6 +25,12 @@ export const editionOut = z.union([
 export function editionOf(text: string): z.output<typeof editionOut> {
   return text === '' ? { type: 'empty', empty: null } : { type: 'text', value: text, text };
 }
+
+wireAs(
+  editionOut,
+  z.union([z.object({ text: z.string() }), z.object({ entries: entriesOut }), z.literal('empty')]),
+);
+wireAs(editionIn, editionOut);
 
 export const workListEntry = z.object({
   work_id: natural,

@@ -21,6 +21,13 @@ export const FEDERATION_OPERATIONS = {
     results: ['federation_peers_result'],
     about: 'The other members, each as `host:port`.',
   },
+  membership_sync: {
+    opcode: 0x1905,
+    permission: 'login',
+    payload: nothing,
+    results: ['membership_sync_result'],
+    about: 'The same as `membership_list`.',
+  },
   membership_leave: {
     opcode: 0x1907,
     permission: 'admin',

@@ -1,0 +1,58 @@
+// The table of events: which detector sends each, and what it holds.
+import { z } from 'zod';
+import { regionOut } from './element-shapes.js';
+import { recorded } from './hypertext-shapes.js';
+import { natural } from './shapes.js';
+
+interface Event {
+  readonly detector: string;
+  readonly payload: z.ZodType;
+  /** For the reference page, in Markdown. */
+  readonly about: string;
+}
+
+const ofGrab = z.object({ work_be_id: natural, session_id: natural });
+
+export const EVENTS = {
+  work_grabbed: { detector: 'status', payload: ofGrab, about: 'For a grab on any node.' },
+  work_released: { detector: 'status', payload: ofGrab, about: 'Also when the holder leaves.' },
+  work_revised: {
+    detector: 'revision',
+    payload: z.object({ work_be_id: natural, revision: natural, session_id: natural }),
+    about: 'Also for a document. `session_id` is 0 if the change came from another node.',
+  },
+  range_filled: {
+    detector: 'fill',
+    payload: z.object({ edition_be_id: natural, region: regionOut }),
+    about: 'Placeholders in that region were filled.',
+  },
+  element_filled: {
+    detector: 'fill',
+    payload: z.object({ element_be_id: natural }),
+    about: 'That placeholder was filled.',
+  },
+  done: {
+    detector: 'fill',
+    payload: z.object({ operation_id: natural }),
+    about: 'The filling is complete.',
+  },
+  work_conflicts_changed: {
+    detector: 'conflicts',
+    payload: z.object({ work_be_id: natural, conflict_count: natural }),
+    about: 'A conflict opened, closed or changed a wording. Not sent when one merely moves.',
+  },
+  result_recorded: {
+    detector: 'recorder',
+    payload: z.object({ recorder_id: natural, result: recorded }),
+    about: 'The recorder has a new result.',
+  },
+} as const satisfies Record<string, Event>;
+
+export type EventType = keyof typeof EVENTS;
+
+export type DetectorEvent = {
+  [Type in EventType]: {
+    readonly type: Type;
+    readonly payload: z.output<(typeof EVENTS)[Type]['payload']>;
+  };
+}[EventType];

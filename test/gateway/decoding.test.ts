@@ -1,0 +1,251 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { binaryCodec } from '../../src/gateway/protocol/binary-codec.js';
+import { formOf, payloadFormOf } from '../../src/gateway/protocol/binary/form-of.js';
+import { readPostcard } from '../../src/gateway/protocol/binary/postcard-reader.js';
+import { elementOut } from '../../src/gateway/protocol/element-shapes.js';
+import { parseExact, stringifyExact } from '../../src/gateway/protocol/exact-json.js';
+import { jsonCodec } from '../../src/gateway/protocol/json-codec.js';
+import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
+import { parsePayload } from '../../src/gateway/protocol/requests.js';
+import { bytes } from '../../src/gateway/protocol/shapes.js';
+import { ByteReader, ByteWriter } from '../../src/ledger/bytes.js';
+import { DELTA_OPS_MAX, POSTCARD_ITEMS_MAX } from '../../src/runtime/limits.js';
+import { BinaryClient, binaryFrame, jsonBody, postcardBody } from '../support/binary-client.js';
+import { check, eachSeed } from '../support/seeded.js';
+import { serve } from './served.js';
+
+const hex = (spelled) => Buffer.from(spelled.replaceAll(' ', ''), 'hex');
+const withBody = (op, body) => binaryFrame({ type: 'request', id: 7, op }, () => Buffer.from(body));
+
+describe('a binary frame', () => {
+  it('that is malformed gets an error, with its id if it has one, and changes nothing', async () => {
+    const { url, member, logs } = await serve();
+    const client = await BinaryClient.connect(url);
+    const before = await member.view();
+    for (const [spelled, id, message] of [
+      ['', 0, /cut short/],
+      ['02 01 00', 0, /cut short/],
+      ['01 01 00 07 01', 7, /format=json/],
+      ['02 02 00 07 00', 7, /type: expected/],
+      ['02 07 00 07 00', 7, /bytes follow/],
+      ['02 05 00 07 3F 01', 7, /unknown detector 63/],
+      ['02 05 00 07 01 FF FF FF FF FF FF FF 7F', 7, /payload/],
+      ['02 01 00 07 FF 7F', 7, /unknown opcode 0x3fff/],
+      ['02 01 00 07 FF FF FF FF FF FF FF FF FF 02', 7, /over 64 bits/],
+      ['02 01 00 07 80 80 80 80 80 80 80 80 80 80 00', 7, /over 64 bits/],
+      ['02 01 00 07 81 06', 7, /cut short/],
+      ['02 01 00 07 81 06 FF FF FF FF 0F 02', 7, /cut short/],
+      ['02 01 00 07 81 06 01 02 00', 7, /bytes follow/],
+      ['02 01 00 07 81 06 01 03', 7, /index of text, entries, empty/],
+      ['02 01 00 07 81 06 02 02 02', 7, /neither 0 nor 1/],
+      ['02 01 00 07 81 06 03 00 01 FF', 7, /not UTF-8/],
+      ['02 01 00 07 81 06 06 01 FF FF FF FF 0F', 7, /cut short/],
+      ['02 01 00 07 81 06 02 7B 22', 7, /neither {"work_create"/],
+      ['02 01 00 07 84 06 08 80 80 80 80 80 80 80 10', 7, /payload.work_id/],
+      ['02 01 00 07 96 06 05 01 00 01 01 78', 7, /among retain, delete, insert/],
+      ['02 01 00 07 81 82 01 04 01 01 01 7B', 7, /must hold JSON/],
+    ]) {
+      expect(await client.exchange(hex(spelled)), spelled).toEqual({
+        ...{ v: 2, type: 'error', id, code: 'protocol_error' },
+        message: expect.stringMatching(message),
+      });
+    }
+    expect([await member.view(), await client.call('work_list'), logs]).toEqual([before, [], []]);
+  });
+
+  it('is what any other format gets, and an empty one refuses a version', async () => {
+    const { url } = await serve();
+    expect((await BinaryClient.open(url, '/xudanu?format=JSON')).handshake.type).toBe('handshake');
+    const refused = await BinaryClient.open(url, '/xudanu?version=3');
+    expect([refused.handshake, await refused.closed]).toEqual([{ type: 'refusal' }, 1003]);
+  });
+
+  it('is refused at a list that is too long, before its items are read', () => {
+    const body = new ByteWriter()
+      .uint(1)
+      .uint(0)
+      .sized(new Uint8Array(DELTA_OPS_MAX + 1));
+    expect(binaryCodec.decode(withBody('work_revise_delta', body.finish()))).toMatchObject({
+      code: 'invalid_argument',
+      message: expect.stringContaining('at most 100000'),
+    });
+    const vast = new ByteWriter().sized(new Uint8Array(POSTCARD_ITEMS_MAX)).finish();
+    expect(() => readPostcard(new ByteReader(vast), formOf(bytes))).toThrow('more than');
+  });
+
+  it('nests only so deep, as does a JSON one', () => {
+    const labelled = (depth) => new ByteReader(hex(`${'03 01'.repeat(depth)} 06 09`));
+    expect(JSON.stringify(readPostcard(labelled(16), formOf(elementOut)))).toContain('work_id');
+    expect(() => readPostcard(labelled(100_000), formOf(elementOut))).toThrow('nests too deeply');
+    const json = '{"Label":{"label_id":1,"inner":'.repeat(100_000) + '0' + '}}'.repeat(100_000);
+    expect(() => parsePayload(elementOut, JSON.parse(json))).toThrow('nests too deeply');
+  });
+});
+
+describe('a body that starts with a brace', () => {
+  const requestIn = (op, body) => binaryCodec.decode(withBody(op, body)).request;
+
+  it('is JSON, whose name decides the operation', () => {
+    for (const opcodeOf of ['work_grab', 'work_release', 'session_connect', 'governance_seal']) {
+      const request = requestIn(opcodeOf, '{"work_grab":{"work_id":5}}');
+      expect(request).toEqual({ op: 'work_grab', payload: { work_id: 5 } });
+    }
+  });
+
+  it('is postcard if that is what it reads as, even where its text spells another request', () => {
+    expect(requestIn('work_grab', '{')).toEqual({ op: 'work_grab', payload: { work_id: 123 } });
+    const server_id = '"work_archive":{"work_id":5}}'.padEnd(123);
+    const body = postcardBody('membership_verify', { server_id });
+    expect(JSON.parse(Buffer.from(body).toString())).toEqual({ work_archive: { work_id: 5 } });
+    expect(requestIn('membership_verify', body)).toEqual({
+      op: 'membership_verify',
+      payload: { server_id },
+    });
+  });
+
+  it("is JSON if it reads as both and names the opcode's operation, unless its varint is padded", () => {
+    const rest = '"membership_verify":{"server_id":"a"}}'.padEnd(123);
+    expect(requestIn('membership_verify', `{${rest}`).payload).toEqual({ server_id: 'a' });
+    const padded = Buffer.concat([hex('FB 00'), Buffer.from(rest)]);
+    expect(requestIn('membership_verify', padded).payload).toEqual({ server_id: rest });
+  });
+});
+
+describe('a hash in JSON', () => {
+  it.each([
+    ['{"content_hash":18446744073709551615}', { content_hash: 2n ** 64n - 1n }],
+    ['[{"a":{ "base_hash" :\n9007199254740993 }}]', [{ a: { base_hash: 2n ** 53n + 1n } }]],
+    ['{"base_hash":9007199254740992}', { base_hash: 2n ** 53n }],
+    ['{"base_hash":9007199254740991}', { base_hash: 2 ** 53 - 1 }],
+    ['{"base_hash":18446744073709551616}', { base_hash: 2 ** 64 }],
+    ['{"base_hash":9007199254740993e1}', { base_hash: Number('9007199254740993e1') }],
+    ['{"a\\"base_hash":9007199254740993}', { 'a"base_hash': 2 ** 53 }],
+    [
+      '{"base_hash":"9007199254740993","content_hash":9007199254740993}',
+      { base_hash: '9007199254740993', content_hash: 2n ** 53n + 1n },
+    ],
+  ])('is read from %s', (text, value) => expect(parseExact(text)).toEqual(value));
+
+  it('reaches a payload exactly in either codec, and text that looks like one is untouched', () => {
+    const hash = '{"content_hash":18446744073709551615}';
+    const payload = `{"assertions":[${hash},${JSON.stringify(hash)}]}`;
+    const frames = [
+      jsonCodec.decode(
+        Buffer.from(`{"v":2,"type":"request","id":7,"op":"document_create","payload":${payload}}`),
+      ),
+      binaryCodec.decode(withBody('document_create', `{"document_create":${payload}}`)),
+    ];
+    for (const { request } of frames) {
+      expect(request.payload.assertions).toEqual([{ content_hash: 2n ** 64n - 1n }, hash]);
+    }
+  });
+
+  it('is written as its digits', () => {
+    const value = {
+      Blob: { content_hash: 2n ** 64n - 1n, mime_type: '"\n', width: null, no: undefined },
+    };
+    const result = { type: 'range_element', value, truncated: true };
+    expect(jsonCodec.encode({ type: 'response', id: 7, op: 'x', value: result })).toBe(
+      '{"v":2,"type":"response","id":7,"op":"x","value":{"type":"range_element","value":' +
+        '{"Blob":{"content_hash":18446744073709551615,"mime_type":"\\"\\n","width":null}},"truncated":true}}',
+    );
+  });
+
+  it('changes nothing else, whatever the strings hold', () => {
+    const piece = fc.constantFrom('"', '\\', 'base_hash', '":', '9007199254740993', '{', ',');
+    const text = fc.array(piece).map((pieces) => pieces.join(''));
+    const others = fc.dictionary(
+      text.filter((key) => key !== 'base_hash'),
+      fc.oneof(text, fc.constant(2 ** 60)),
+    );
+    check(
+      fc.property(others, fc.bigInt(2n ** 53n, 2n ** 64n - 1n), (other, base_hash) => {
+        const json = `[${JSON.stringify(other)},{"base_hash":${base_hash}}]`;
+        expect(parseExact(json)).toEqual([other, { base_hash }]);
+      }),
+      300,
+    );
+  });
+});
+
+/** A value of a form, which its schema may yet refuse. */
+function sampleOf(form, dice) {
+  const sample = (inner) => sampleOf(inner, dice);
+  const some = (make) => Array.from({ length: dice.below(3) }, make);
+  switch (form.kind) {
+    case 'unit':
+      return undefined;
+    case 'boolean':
+      return dice.chance(0.5);
+    case 'byte':
+      return dice.below(256);
+    case 'unsigned':
+    case 'signed':
+      return dice.pick([1, 123, 300, 2 ** 53 - 1]);
+    case 'u64':
+      return 2n ** 64n - 1n - BigInt(dice.below(9));
+    case 'string':
+    case 'json':
+      return dice.pick(form.choices ?? ['a', 'é😀', '{"a":1}', 'x'.repeat(123)]);
+    case 'option':
+      return dice.chance(0.5) ? sample(form.some) : form.none;
+    case 'list':
+      return some(() => sample(form.item));
+    case 'tuple':
+      return form.items.map(sample);
+    case 'map':
+      return { key: sample(form.value) };
+    case 'struct':
+      return Object.fromEntries(form.fields.map((field) => [field.name, sample(field.form)]));
+    case 'enum': {
+      const variant = dice.pick(form.variants);
+      return variant.form === undefined ? variant.name : { [variant.name]: sample(variant.form) };
+    }
+    case 'tagged': {
+      const [name, fields] = dice.pick([...form.cases]);
+      return { [form.key]: name, ...sample(fields) };
+    }
+  }
+}
+
+function damaged(frame, dice) {
+  const at = dice.below(frame.length);
+  const middle = dice.pick([[], [0], [0xff], [0x7b], [0x22], [...dice.bytes(3)]]);
+  const rest = dice.chance(0.2) ? [] : frame.subarray(at + dice.below(2));
+  return Uint8Array.from([...frame.subarray(0, at), ...middle, ...rest]);
+}
+
+describe('random requests for every operation', () => {
+  function framesOf(op, dice) {
+    const payload = sampleOf(payloadFormOf(OPERATIONS[op].payload), dice);
+    const frame = { v: 2, type: 'request', id: 7, op, payload };
+    return [
+      [jsonCodec, Buffer.from(stringifyExact(frame))],
+      [binaryCodec, binaryFrame(frame, postcardBody)],
+      [binaryCodec, binaryFrame(frame, jsonBody)],
+    ];
+  }
+
+  it('mean the same in each of their three forms', () =>
+    eachSeed(20, (dice) => {
+      for (const op of Object.keys(OPERATIONS)) {
+        const [json, ...others] = framesOf(op, dice).map(([codec, frame]) => codec.decode(frame));
+        const meaning = json.type === 'invalid' ? { ...json, message: expect.any(String) } : json;
+        expect(others, op).toEqual([meaning, meaning]);
+      }
+    }));
+
+  it('are read or refused when damaged, and never make a decoder throw', async () => {
+    const outcomes = new Set();
+    await eachSeed(60, (dice) => {
+      for (const op of Object.keys(OPERATIONS)) {
+        for (const [codec, frame] of framesOf(op, dice)) {
+          const { type, code } = codec.decode(damaged(frame, dice));
+          outcomes.add(code ?? type);
+        }
+      }
+    });
+    expect([...outcomes]).toEqual(expect.arrayContaining(['request', 'protocol_error']));
+  });
+});
