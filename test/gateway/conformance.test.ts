@@ -34,11 +34,12 @@ describe.each([
     const clients = [];
     const kept = (client) => clients[clients.push(client) - 1];
     await scenario(async (names = undefined) => {
-      const served = await serve(names, Checking);
-      kept(served.client);
+      const served = await serve(names);
+      // That one speaks JSON, and checks nothing.
+      await served.client.call('session_disconnect');
       const open = async () => kept(await Checking.open(served.url));
       const connect = async () => kept(await Checking.connect(served.url));
-      return { ...served, open, connect };
+      return { ...served, open, connect, client: await connect() };
     });
     for (const { event } of clients.flatMap((client) => client.events)) {
       expect(EVENTS[event.type].payload.parse(event.payload), event.type).toEqual(event.payload);

@@ -6,7 +6,7 @@ import { Cluster } from '../support/cluster.js';
 export const TOKEN = 'the operator';
 
 /** A real gateway on loopback, in front of the first of some nodes whose disks the test holds. */
-export async function serve(names = ['a'], Speaker = Client) {
+export async function serve(names = ['a']) {
   const cluster = new Cluster();
   const member = names.length === 1 ? await cluster.start('a') : (await cluster.mesh(...names))[0];
   const logs = [];
@@ -19,5 +19,5 @@ export async function serve(names = ['a'], Speaker = Client) {
     await member.node.stop();
     await gateway.close();
   });
-  return { cluster, member, url, logs, client: await Speaker.connect(url) };
+  return { cluster, member, url, logs, client: await Client.connect(url) };
 }

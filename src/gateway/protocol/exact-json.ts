@@ -13,6 +13,7 @@ type Fields = Record<string, unknown>;
 /** As JSON.parse, but a `content_hash` or `base_hash` from 2^53 to 2^64 - 1 is a bigint. */
 export function parseExact(text: string): unknown {
   const value: unknown = JSON.parse(text);
+  if (!text.includes('_hash"')) return value;
   const quoted = text.replace(LONG_HASH, '$1"$2"');
   if (quoted.length !== text.length) restoreHashes(value, JSON.parse(quoted));
   return value;

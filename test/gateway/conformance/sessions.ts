@@ -14,7 +14,7 @@ export default {
 
   async 'logs in, ends the session and begins another'(serve) {
     const client = await (await serve()).open();
-    expect(await client.call('session_connect')).toBe(2);
+    expect(await client.call('session_connect')).toBe(3);
     expect(await client.refusal('server_stats')).toBe('not_authorized');
     const boo = (club_id) => ({ club_id, credential: 'Boo' });
     expect(await client.refusal('session_authenticate', boo(1001))).toBe('lock_failed');
@@ -25,7 +25,7 @@ export default {
     });
     expect(await client.request('session_disconnect')).toEqual({ type: 'void' });
     expect(await client.refusal('session_login_public')).toBe('session_not_found');
-    expect(await client.call('session_connect')).toBe(3);
+    expect(await client.call('session_connect')).toBe(4);
     expect(await client.call('session_login_public')).toBe(1000);
   },
 

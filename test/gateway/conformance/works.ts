@@ -16,7 +16,10 @@ export default {
     const { client, on } = await withWork(serve, '\ufeffone 😀');
     await expect(on('work_release')).rejects.toThrow(/^not_grabbed/);
     await on('work_grab');
-    expect([await on('work_is_grabbed'), await on('work_grabber')]).toEqual([true, 1]);
+    expect([await on('work_is_grabbed'), await on('work_grabber')]).toEqual([
+      true,
+      await client.call('session_connect'),
+    ]);
     expect(await on('work_revise_delta', { base_revision: 0, ops: opsOf([5, 1, 'é']) })).toBe(1);
     expect(await on('work_revise_delta', { base_revision: 0, ops: [] })).toEqual(
       edition('\ufeffone é'),
@@ -93,7 +96,7 @@ export default {
     expect(ended).toMatchObject({ id: revision, value: { type: 'void' } });
     await client.revise(work_id, 'newer');
 
-    const payload = { work_be_id: work_id, session_id: 1 };
+    const payload = { work_be_id: work_id, session_id: await client.call('session_connect') };
     const grabbed = [status, { type: 'work_grabbed', payload }];
     const released = [status, { type: 'work_released', payload }];
     const revised = [revision, { type: 'work_revised', payload: { ...payload, revision: 1 } }];

@@ -39,42 +39,55 @@ class PostcardWriter {
     }
   }
 
-  private value(form: Form, value: unknown): unknown {
+  private value(form: Form, value: unknown): void {
     const { bytes } = this;
     switch (form.kind) {
       case 'unit':
-        return undefined;
+        break;
       case 'boolean':
-        return bytes.flag(typeof value === 'boolean' ? value : misfit(form));
+        bytes.flag(typeof value === 'boolean' ? value : misfit(form));
+        break;
       case 'byte':
-        return bytes.byte(typeof value === 'number' ? value : misfit(form));
+        bytes.byte(typeof value === 'number' ? value : misfit(form));
+        break;
       case 'unsigned':
       case 'u64':
         if (typeof value !== 'number' && typeof value !== 'bigint') misfit(form);
-        return writeUnsigned(bytes, value);
+        writeUnsigned(bytes, value);
+        break;
       case 'signed':
-        return writeSigned(bytes, typeof value === 'number' ? value : misfit(form));
+        writeSigned(bytes, typeof value === 'number' ? value : misfit(form));
+        break;
       case 'string':
-        return bytes.text(typeof value === 'string' ? value : misfit(form));
+        bytes.text(typeof value === 'string' ? value : misfit(form));
+        break;
       case 'json':
-        return bytes.text(stringifyExact(value));
+        bytes.text(stringifyExact(value));
+        break;
       case 'option':
-        return this.option(form, value);
+        this.option(form, value);
+        break;
       case 'list':
-        return bytes.list(itemsOf(form, value), (item) => this.value(form.item, item));
+        bytes.list(itemsOf(form, value), (item) => this.value(form.item, item));
+        break;
       case 'tuple':
-        return form.items.forEach((item, at) => this.value(item, itemsOf(form, value)[at]));
+        form.items.forEach((item, at) => this.value(item, itemsOf(form, value)[at]));
+        break;
       case 'map':
-        return bytes.list(Object.entries(fieldsOf(form, value)), ([key, item]) => {
+        bytes.list(Object.entries(fieldsOf(form, value)), ([key, item]) => {
           bytes.text(key);
           this.value(form.value, item);
         });
+        break;
       case 'struct':
-        return this.struct(form, fieldsOf(form, value));
+        this.struct(form, fieldsOf(form, value));
+        break;
       case 'enum':
-        return this.variant(form, value);
+        this.variant(form, value);
+        break;
       case 'tagged':
-        return this.tagged(form, fieldsOf(form, value));
+        this.tagged(form, fieldsOf(form, value));
+        break;
     }
   }
 

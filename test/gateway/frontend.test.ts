@@ -1,0 +1,53 @@
+import { readFile } from 'node:fs/promises';
+import { expect, it, onTestFinished } from 'vitest';
+import { CHROMIUM, launchBrowser } from '../support/browser.js';
+import { eventually } from '../support/processes.js';
+import { serve } from './served.js';
+
+it("the manual's page creates, saves and follows a work, and shows text as text", async ({
+  skip,
+}) => {
+  if (CHROMIUM === undefined) {
+    console.warn('The test of the example page is skipped: chromium is not on PATH.');
+    skip();
+  }
+  const { url, client } = await serve();
+  const browser = await launchBrowser();
+  onTestFinished(() => browser.close());
+  const html = await readFile('docs/examples/frontend/index.html', 'utf8');
+  const faults = [];
+  const open = async (hash, status) => {
+    const page = await browser.newPage();
+    page.on('pageerror', (error) => faults.push(error));
+    // The page takes the gateway's origin from any document that the gateway serves.
+    await page.goto(`${url}/health${hash}`);
+    await page.setContent(html);
+    await shows(page, '[role=status]', status);
+    return page;
+  };
+  const shows = (page, selector, text) =>
+    eventually(async () => expect(await page.textContent(selector)).toMatch(text));
+
+  const writer = await open('', 'Ready');
+  const [{ work_id }] = await client.call('work_list');
+  const reader = await open(new URL(writer.url()).hash, 'Ready');
+  const markup = '<img src=x onerror="throw 1"> 😀';
+  await writer.fill('textarea', markup);
+  await writer.click('button');
+  await shows(writer, '[role=status]', 'Saved as revision 1');
+  await shows(reader, 'pre', markup);
+  expect([await client.text(work_id), await reader.inputValue('textarea')]).toEqual([
+    markup,
+    markup,
+  ]);
+  expect(await reader.locator('img').count()).toBe(0);
+
+  await reader.fill('textarea', 'unsaved');
+  await client.revise(work_id, 'from elsewhere');
+  await shows(reader, 'pre', 'from elsewhere');
+  await client.call('work_grab', { work_id });
+  await reader.click('button');
+  await shows(reader, '[role=status]', /grab/);
+  expect(await reader.inputValue('textarea')).toBe('unsaved');
+  expect(faults).toEqual([]);
+});
