@@ -17,6 +17,8 @@ import {
   writeChangeRef,
   writeOptionalHash,
 } from './change.js';
+import { type Carries, ChunkedBodyReader, ChunkedBodyWriter } from './chunked-body.js';
+import { CHUNKED_FROM_BYTES, type ChunkSource } from './chunks.js';
 import type { Budget, EnvelopeReader } from './envelope.js';
 import type { Hash } from './hash.js';
 import type { NodeId } from './identity.js';
@@ -38,9 +40,10 @@ export interface PackedChange extends Dot {
   readonly body: Uint8Array;
 }
 
-export function encodeChangeRun(changes: readonly Change[]): ByteWriter[] {
+export function encodeChangeRun(changes: readonly Change[], carries: Carries): ByteWriter[] {
   const shapes = new ByteWriter().uint(changes.length);
   const bodies = new ByteWriter();
+  const chunked = new ChunkedBodyWriter(bodies, carries);
   const indexes = new Map<Hash, number>();
   const continuedBodies: (Uint8Array | undefined)[] = [];
 
@@ -71,7 +74,8 @@ export function encodeChangeRun(changes: readonly Change[]): ByteWriter[] {
         else shapes.uint(index - at);
       });
       shapes.uint(change.body.length);
-      bodies.raw(change.body);
+      if (isChunked(change)) chunked.write(change.body);
+      else bodies.raw(change.body);
       continuedBodies.push(undefined);
     }
     indexes.set(change.hash, index);
@@ -79,16 +83,24 @@ export function encodeChangeRun(changes: readonly Change[]): ByteWriter[] {
   return [shapes, bodies];
 }
 
-export function decodeChangeRun(envelope: EnvelopeReader, budget: Budget): PackedChange[] {
+export function decodeChangeRun(
+  envelope: EnvelopeReader,
+  budget: Budget,
+  held: ChunkSource,
+): PackedChange[] {
   const shapes = envelope.nextColumn();
   const bodies = envelope.nextColumn();
+  const chunked = new ChunkedBodyReader(bodies, held);
+  // A copy, so that keeping one change does not keep its whole pack in memory.
+  const readBody = (length: number): Uint8Array =>
+    length >= CHUNKED_FROM_BYTES ? chunked.read(length) : new Uint8Array(bodies.raw(length));
   const changes: PackedChange[] = [];
   const continuedBodies: (Uint8Array | undefined)[] = [];
 
   for (let count = shapes.uint(); count > 0; count--) {
     const back = shapes.uint(changes.length);
     if (back === SPELLED_OUT) {
-      changes.push(readSpelledOut(shapes, bodies, changes.length, budget));
+      changes.push(readSpelledOut(shapes, readBody, changes.length, budget));
       continuedBodies.push(undefined);
       continue;
     }
@@ -126,8 +138,13 @@ export function nameChangeRun(run: readonly PackedChange[]): Change[] {
   return changes;
 }
 
+export function isChunked({ body }: Change): boolean {
+  return body.length >= CHUNKED_FROM_BYTES;
+}
+
 function continues(change: Change, parent: Change): boolean {
   return (
+    !isChunked(change) &&
     change.subject === subjectOf(parent) &&
     change.author === parent.author &&
     change.origin === parent.origin &&
@@ -138,7 +155,7 @@ function continues(change: Change, parent: Change): boolean {
 
 function readSpelledOut(
   shapes: ByteReader,
-  bodies: ByteReader,
+  readBody: (length: number) => Uint8Array,
   index: number,
   budget: Budget,
 ): PackedChange {
@@ -153,9 +170,7 @@ function readSpelledOut(
   }, PARENTS_MAX);
   const length = shapes.uint();
   budget.spend(changeWeight(parents.length, length));
-  // A copy, so that keeping one change does not keep its whole pack in memory.
-  const body = new Uint8Array(bodies.raw(length));
-  return { subject, author, origin, writer, counter, parents, body };
+  return { subject, author, origin, writer, counter, parents, body: readBody(length) };
 }
 
 function writeBodyAfter(

@@ -6,8 +6,8 @@ import { ByteReader, ByteWriter, DecodeError } from './bytes.js';
 const DEFLATE_FROM_BYTES = 2 * KiB;
 /** Larger payloads get the fastest level, because deflating holds up every client. */
 const THOROUGH_UP_TO_BYTES = 128 * KiB;
-/** Room for the columns' own lengths. */
-const FRAMING_BYTES_MAX = 1 * KiB;
+/** Room for what weight leaves out: the lengths of columns and chunks, and a short chunk's hash. */
+const FRAMING_BYTES_MAX = 1 * MiB;
 const INFLATE_CHUNK_BYTES = MiB / 16;
 
 export class OversizeError extends DecodeError {

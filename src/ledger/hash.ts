@@ -20,6 +20,9 @@ export const Domain = {
   motion: 10,
   invite: 11,
   rotation: 12,
+  chunk: 20,
+  tile: 21,
+  element: 22,
 } as const;
 
 const blake3 = await createBLAKE3();

@@ -7,6 +7,8 @@ export const ledgerKeys = {
   pack: (number: number): string => `ledger/pack/${keyNumber(number)}`,
   tail: 'ledger/tail/',
   tailPack: (number: number): string => `ledger/tail/${keyNumber(number)}`,
+  chunks: 'ledger/chunk/',
+  chunk: (hash: Hash): string => `ledger/chunk/${hash}`,
 
   summary: 'index/ledger/summary',
   branch: (branch: number): string => `index/ledger/branch/${keyNumber(branch)}`,

@@ -11,10 +11,12 @@ import {
   type Place,
   type Placement,
 } from './block-graph.js';
+import { DecodeError } from './bytes.js';
+import { GrandMap } from './grand-map.js';
 import { byHash, Domain, type Hash, hashOf } from './hash.js';
 import type { NodeId } from './identity.js';
 import { ledgerKeys } from './keys.js';
-import { decodePack, encodePack, type Pack } from './pack.js';
+import { decodePack, encodePack, hasChunks, type Pack } from './pack.js';
 import { PackArchive, type PlacedPack } from './pack-archive.js';
 import { PlacedBlocks } from './placed-blocks.js';
 
@@ -32,6 +34,7 @@ export interface Page {
  * one small pack for each append; a full tail is sealed into one pack of the archive.
  */
 export class Ledger {
+  readonly grandMap: GrandMap;
   private readonly archive: PackArchive;
   private readonly graph: BlockGraph;
   private tail = new PlacedBlocks();
@@ -39,6 +42,7 @@ export class Ledger {
   private tailWeight = 0;
 
   private constructor(private readonly store: StagedStore) {
+    this.grandMap = new GrandMap(store);
     this.archive = new PackArchive(store);
     this.graph = this.archive.open();
   }
@@ -49,7 +53,7 @@ export class Ledger {
     for await (const [key, bytes] of store.scan({ prefix: ledgerKeys.tail })) {
       const expected = ledgerKeys.tailPack(ledger.tailPackCount);
       if (key !== expected) throw new DamageError(`${expected} is missing`);
-      const { blocks } = decodePack(bytes);
+      const { blocks } = ledger.readTail(key, bytes);
       if (!ledger.holdsParentsOf(blocks)) throw new DamageError(`${key} follows a missing block`);
       ledger.extendTail(blocks);
     }
@@ -99,6 +103,17 @@ export class Ledger {
     return present(this.tail.at(place) ?? this.packHolding([place]).placed.at(place));
   }
 
+  blockAt(place: Place): Block {
+    const { placed } = this.packHolding([place]);
+    return present(placed.blocks[placed.placements.indexOf(present(placed.at(place)))]);
+  }
+
+  /** The tail counts as the last pack. */
+  packNumberOf(place: Place): number {
+    if (this.tail.at(place) !== undefined) return this.archive.packCount;
+    return present(this.archive.packHolding(place));
+  }
+
   /** Every block, in the order that it was applied. */
   *placements(): Iterable<Placement> {
     for (let pack = 0; pack < this.archive.packCount; pack++) {
@@ -121,15 +136,20 @@ export class Ledger {
   }
 
   /** Adds blocks that are all new and distinct, and whose parents are held. */
-  append(pack: Pack): Placement[] {
+  append(given: Pack): Placement[] {
+    const { blocks } = given;
     // A pack is never split, because its last blocks carry the signatures for the rest.
-    const isTooMuch = this.tailWeight + weightOfBlocks(pack.blocks) > 2 * SEAL_WEIGHT;
-    if (isTooMuch && this.tailPackCount > 0) this.seal(encodePack(this.tail.blocks));
+    const isTooMuch = this.tailWeight + weightOfBlocks(blocks) > 2 * SEAL_WEIGHT;
+    if (isTooMuch && this.tailPackCount > 0) this.seal(packForStore(this.tail.blocks));
 
     const number = this.tailPackCount;
-    const placements = this.extendTail(pack.blocks);
+    const placements = this.extendTail(blocks);
+    blocks.forEach(({ changes }, index) => {
+      for (const { body } of changes) this.grandMap.keep(body, present(placements[index]));
+    });
+    const pack = hasChunks(blocks) ? packForStore(blocks) : given;
     if (this.tailWeight < SEAL_WEIGHT) this.store.put(ledgerKeys.tailPack(number), pack.bytes);
-    else this.seal(number === 0 ? pack : encodePack(this.tail.blocks));
+    else this.seal(number === 0 ? pack : packForStore(this.tail.blocks));
     return placements;
   }
 
@@ -157,18 +177,27 @@ export class Ledger {
       return true;
     });
     const isWhole = bytes !== undefined && blocks.length === placed.blocks.length;
-    return { bytes: isWhole ? bytes : encodePack(blocks).bytes, held: after };
+    if (isWhole && !hasChunks(blocks)) return { bytes, held: after };
+    const carries = (hash: Hash): boolean =>
+      !isWithin(held, present(this.grandMap.broughtBy(hash)));
+    return { bytes: encodePack(blocks, carries).bytes, held: after };
   }
 
   /** The oldest pack that holds any of these blocks, counting the tail as one. */
   private packHolding(places: readonly Place[]): PlacedPack {
     let oldest = this.archive.packCount;
-    for (const place of places) {
-      if (this.tail.at(place) !== undefined) continue;
-      oldest = Math.min(oldest, present(this.archive.packHolding(place)));
-    }
+    for (const place of places) oldest = Math.min(oldest, this.packNumberOf(place));
     if (oldest === this.archive.packCount) return { placed: this.tail, bytes: undefined };
     return this.archive.read(oldest);
+  }
+
+  private readTail(key: string, bytes: Uint8Array): Pack {
+    try {
+      return decodePack(bytes, this.grandMap.get);
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      throw new DamageError(`${key} cannot be read: ${error.message}`);
+    }
   }
 
   private extendTail(blocks: readonly Block[]): Placement[] {
@@ -191,4 +220,9 @@ export class Ledger {
     this.tailPackCount = 0;
     this.tailWeight = 0;
   }
+}
+
+/** The GrandMap has the chunks. */
+function packForStore(blocks: readonly Block[]): Pack {
+  return encodePack(blocks, () => false);
 }

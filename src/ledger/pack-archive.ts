@@ -15,6 +15,7 @@ import {
 } from './block.js';
 import { BlockGraph, type Branch, type Place } from './block-graph.js';
 import { ByteReader, ByteWriter, DecodeError } from './bytes.js';
+import { GrandMap } from './grand-map.js';
 import type { Hash } from './hash.js';
 import { ledgerKeys } from './keys.js';
 import { decodePack, type Pack } from './pack.js';
@@ -93,7 +94,8 @@ export class PackArchive {
     const cached = this.cache.get(number);
     if (cached !== undefined) return cached;
     try {
-      const pack = decodePack(getRequired(this.store, ledgerKeys.pack(number)));
+      const bytes = getRequired(this.store, ledgerKeys.pack(number));
+      const pack = decodePack(bytes, new GrandMap(this.store).get);
       const placed = decodeOutline(getRequired(this.store, ledgerKeys.outline(number)), pack);
       return this.remember(number, { placed, bytes: pack.bytes });
     } catch (error) {

@@ -1,5 +1,6 @@
 // A pack is a run of blocks, parents first, that can be verified alone. It leaves out every hash
-// that can be computed, and the signature of each block whose successor it also holds.
+// that can be computed, the signature of each block whose successor it also holds, and the chunks
+// that its reader holds.
 import { present } from '../runtime/invariant.js';
 import {
   type Block,
@@ -13,7 +14,9 @@ import {
   writeBlockRef,
 } from './block.js';
 import { type ByteReader, ByteWriter, DecodeError } from './bytes.js';
-import { decodeChangeRun, encodeChangeRun, nameChangeRun } from './change-run.js';
+import { decodeChangeRun, encodeChangeRun, isChunked, nameChangeRun } from './change-run.js';
+import type { Carries } from './chunked-body.js';
+import type { ChunkSource } from './chunks.js';
 import { Budget, EnvelopeReader, sealEnvelope } from './envelope.js';
 import { type Hash, HASH_BYTES } from './hash.js';
 import { isSignedBy, NODE_ID_BYTES, SIGNATURE_BYTES } from './identity.js';
@@ -28,7 +31,7 @@ export interface Pack {
 }
 
 /** Every parent reference among `blocks` must be a true one, as it is in a ledger. */
-export function encodePack(blocks: readonly Block[]): Pack {
+export function encodePack(blocks: readonly Block[], carries: Carries = () => true): Pack {
   const vouched = new Set(blocks.map((block) => block.previous));
   const indexes = new Map<Hash | null, number>();
   const headers = new ByteWriter().uint(blocks.length);
@@ -52,15 +55,18 @@ export function encodePack(blocks: readonly Block[]): Pack {
     indexes.set(block.hash, index);
   });
 
-  const changes = encodeChangeRun(blocks.flatMap((block) => block.changes));
+  const changes = encodeChangeRun(
+    blocks.flatMap((block) => block.changes),
+    carries,
+  );
   return { blocks, bytes: sealEnvelope([...changes, headers]) };
 }
 
 /** Reads a pack and computes its hashes. It does not check signatures: see {@link findForgery}. */
-export function decodePack(bytes: Uint8Array): Pack {
+export function decodePack(bytes: Uint8Array, held: ChunkSource = () => undefined): Pack {
   const envelope = new EnvelopeReader(bytes);
   const budget = new Budget();
-  const changes = nameChangeRun(decodeChangeRun(envelope, budget));
+  const changes = nameChangeRun(decodeChangeRun(envelope, budget, held));
   const headers = envelope.nextColumn();
   const blocks: Block[] = [];
   let time = 0;
@@ -81,6 +87,11 @@ export function decodePack(bytes: Uint8Array): Pack {
   if (taken < changes.length) throw new DecodeError('a change belongs to no block');
   envelope.end();
   return { blocks, bytes };
+}
+
+/** Whether these blocks pack differently for different readers. */
+export function hasChunks(blocks: readonly Block[]): boolean {
+  return blocks.some((block) => block.changes.some(isChunked));
 }
 
 /** The first block that neither its own signature nor a successor among `blocks` vouches for. */

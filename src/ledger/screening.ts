@@ -1,5 +1,6 @@
 import { type Block, weightOfBlocks } from './block.js';
 import { DecodeError } from './bytes.js';
+import { MissingChunkError } from './chunked-body.js';
 import { OversizeError } from './envelope.js';
 import type { Hash } from './hash.js';
 import type { Ledger } from './ledger.js';
@@ -12,12 +13,13 @@ export type Verdict =
   | { readonly kind: 'forged' | 'malformed' | 'oversized' | 'unattached'; readonly detail: string };
 
 /** Checks untrusted bytes as a pack, against a ledger that it does not change. All or nothing. */
-export function screenPack(bytes: Uint8Array, ledger: Ledger): Verdict {
+export function screenPack(bytes: Uint8Array, ledger: Ledger, held = ledger.grandMap.get): Verdict {
   let pack: Pack;
   try {
-    pack = decodePack(bytes);
+    pack = decodePack(bytes, held);
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;
+    if (error instanceof MissingChunkError) return { kind: 'unattached', detail: error.message };
     const kind = error instanceof OversizeError ? 'oversized' : 'malformed';
     return { kind, detail: `a pack cannot be read: ${error.message}` };
   }
@@ -34,7 +36,8 @@ export function screenPack(bytes: Uint8Array, ledger: Ledger): Verdict {
   }
   // Bytes beyond the blocks' weight are padding, which is not worth storing.
   const isUsable = fresh.length === pack.blocks.length && bytes.length <= weightOfBlocks(fresh);
-  return { kind: 'new', pack: isUsable ? pack : encodePack(fresh) };
+  const isNew = (hash: Hash): boolean => ledger.grandMap.broughtBy(hash) === undefined;
+  return { kind: 'new', pack: isUsable ? pack : encodePack(fresh, isNew) };
 }
 
 function withoutKnown(blocks: readonly Block[], ledger: Ledger): Block[] {

@@ -3,6 +3,7 @@ import type { Place } from './block-graph.js';
 import { type ByteReader, ByteWriter } from './bytes.js';
 import type { Change } from './change.js';
 import { decodeChangeRun, encodeChangeRun, type PackedChange } from './change-run.js';
+import type { ChunkSource } from './chunks.js';
 import { Budget, EnvelopeReader, sealEnvelope } from './envelope.js';
 
 /** A block that holds a change, and in whose past the change is valid. */
@@ -21,13 +22,13 @@ export function encodeSegment(
   changes: readonly Change[],
   carriers: readonly Carrier[],
 ): Uint8Array {
-  return sealEnvelope([...encodeChangeRun(changes), writeCarriers(carriers)]);
+  return sealEnvelope([...encodeChangeRun(changes, () => false), writeCarriers(carriers)]);
 }
 
-export function decodeSegment(bytes: Uint8Array): Segment {
+export function decodeSegment(bytes: Uint8Array, held: ChunkSource): Segment {
   const envelope = new EnvelopeReader(bytes);
   const budget = new Budget();
-  const changes = decodeChangeRun(envelope, budget);
+  const changes = decodeChangeRun(envelope, budget, held);
   const carriers = readCarriers(envelope.nextColumn());
   envelope.end();
   return { changes, carriers, weight: budget.weight };

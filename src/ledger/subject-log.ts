@@ -3,10 +3,11 @@ import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
 import { firstIndexWhere } from '../runtime/search.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { getRequired } from '../storage/store.js';
-import { ByteReader } from './bytes.js';
+import { DamageError, getRequired } from '../storage/store.js';
+import { ByteReader, DecodeError } from './bytes.js';
 import { type Change, type ChangeRef, weightOfChange } from './change.js';
 import { nameChangeRun, type PackedChange } from './change-run.js';
+import { GrandMap } from './grand-map.js';
 import type { Hash } from './hash.js';
 import { ledgerKeys } from './keys.js';
 import {
@@ -14,6 +15,7 @@ import {
   decodeSegment,
   encodeSegment,
   readCarriers,
+  type Segment,
   writeCarriers,
 } from './segment.js';
 
@@ -71,7 +73,7 @@ export class SubjectLog {
       const start = this.length;
       const bytes = this.store.get(ledgerKeys.segment(this.subject, start));
       if (bytes === undefined) break;
-      const { changes, carriers, weight } = decodeSegment(bytes);
+      const { changes, carriers, weight } = this.decode(bytes);
       if (weight >= SEAL_WEIGHT) {
         this.sealedStarts.push(start);
         this.tailStart += changes.length;
@@ -134,8 +136,17 @@ export class SubjectLog {
     const key = ledgerKeys.segment(this.subject, start);
     const cached = this.stamps.get(key);
     if (cached !== undefined) return cached;
-    const { changes, carriers } = decodeSegment(getRequired(this.store, key));
+    const { changes, carriers } = this.decode(getRequired(this.store, key));
     return this.cacheStamps(start, nameChangeRun(changes), carriers);
+  }
+
+  private decode(bytes: Uint8Array): Segment {
+    try {
+      return decodeSegment(bytes, new GrandMap(this.store).get);
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      throw new DamageError(`the log of ${this.subject} cannot be read: ${error.message}`);
+    }
   }
 
   private cacheStamps(start: number, changes: Change[], carriers: readonly Carrier[]): Stamp[] {

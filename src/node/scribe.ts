@@ -4,6 +4,7 @@ import type { Identity, NodeId } from '../ledger/identity.js';
 import { encodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
 import type { Clock } from '../runtime/clock.js';
+import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Applied, Arrival } from './library.js';
@@ -57,6 +58,8 @@ export class Scribe {
       const open = (this.open ??= this.openBlock());
       const applied = replica.library.apply(change, open.arrival);
       if (applied === undefined) return undefined;
+      // Its subject's log may be read back before the block is signed.
+      replica.ledger.grandMap.keep(change.body, open.arrival.carrier);
       open.changes.push(change);
       open.weight += weight;
       revised(applied, session);
@@ -114,8 +117,12 @@ export class Scribe {
     const { identity, replica, signed } = this.options;
     const previous = replica.ledger.latestOf(identity.id)?.hash ?? null;
     const seen = heads.filter((head) => head.hash !== previous).map(blockRefOf);
-    const { sequence, time } = carrier;
-    const pack = encodePack([signBlock(identity, { sequence, previous, seen, time, changes })]);
+    const { branch, sequence, time } = carrier;
+    const block = signBlock(identity, { sequence, previous, seen, time, changes });
+    const pack = encodePack([block], (hash) => {
+      const first = present(replica.ledger.grandMap.broughtBy(hash));
+      return first.branch === branch && first.sequence === sequence;
+    });
     replica.ledger.append(pack);
     signed(pack);
   }

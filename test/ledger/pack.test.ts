@@ -98,7 +98,7 @@ describe('a pack', () => {
   it.each([
     [
       'inflates past the limit',
-      () => Uint8Array.of(1, ...deflateRawSync(Buffer.alloc(PACK_BYTES_MAX + MiB))),
+      () => Uint8Array.of(1, ...deflateRawSync(Buffer.alloc(PACK_BYTES_MAX + 2 * MiB))),
     ],
     ['repeats one body past the limit', () => packOf(alice.block(null, repeated(40, MiB)))],
     ['holds too many changes', () => packOf(alice.block(null, repeated(PACK_ITEMS_MAX, 1)))],
