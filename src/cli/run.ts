@@ -4,6 +4,7 @@ import { destination, pino, stdTimeFunctions } from 'pino';
 import { peerIdOf } from '../../transport/address.js';
 import { decodeInvite, type Invite } from '../federation/invite-token.js';
 import { Gateway } from '../gateway/gateway.js';
+import { StaticFolder } from '../gateway/http/static-folder.js';
 import { DecodeError } from '../ledger/bytes.js';
 import type { Node, NodeOptions } from '../node/node.js';
 import { type Log, messageOf } from '../runtime/log.js';
@@ -32,6 +33,7 @@ export interface RunFlags {
   readonly federationMode?: NodeOptions['mode'];
   readonly invite?: string;
   readonly name?: string;
+  readonly staticDir?: string;
   readonly p2pListen?: readonly string[];
   readonly p2pAnnounce?: readonly string[];
 }
@@ -45,9 +47,12 @@ export async function run(
   const invite = flags.invite === undefined ? undefined : decodeInvite(flags.invite);
   const interrupted = interruption();
   const log = logOf(flags.name);
+  const { staticDir } = flags;
+  const site = staticDir === undefined ? undefined : await StaticFolder.open(staticDir);
   const home = await Home.open(dataDir);
   try {
-    const serving = { address, home, flags, invite, log, interrupted };
+    if (home.folder !== undefined) await site?.checkApartFrom(home.folder);
+    const serving = { address, home, site, flags, invite, log, interrupted };
     // Under a new key, the node starts over on the same port.
     for (let port = await serve(serving, undefined); port !== undefined;) {
       home.adoptNextKey();
@@ -68,6 +73,7 @@ export async function run(
 interface Serving {
   readonly address: GatewayAddress;
   readonly home: Home;
+  readonly site: StaticFolder | undefined;
   readonly flags: RunFlags;
   readonly invite: Invite | undefined;
   readonly log: Log;
@@ -79,7 +85,7 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
   const { address, home, flags, invite, log, interrupted } = serving;
   const { store, secretKey, folder } = home;
   const token = home.token();
-  const gateway = new Gateway(VERSION, log);
+  const gateway = new Gateway(VERSION, log, serving.site);
   try {
     const bound = await listen(gateway, { ...address, port: lastPort ?? address.port });
     const { node, network } = await startNode({

@@ -112,7 +112,7 @@ export class Operator {
       const advice = 'try again once one has caught up, or leave them behind with --force';
       throw new Refusal(
         'invalid_argument',
-        `no other member has this node's last writes yet; ${advice}`,
+        `no other member has this node's last writes or blobs yet; ${advice}`,
       );
     }
     return this.request([{ type: 'leave' }], force);

@@ -3,6 +3,13 @@ import { type BlockRef, readBlockRef, writeBlockRef } from '../ledger/block.js';
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
 import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import { LOBBY_MESSAGE_BYTES_MAX } from '../runtime/limits.js';
+import {
+  BLOB_MESSAGE_TYPES,
+  type BlobMessage,
+  isBlobMessage,
+  readBlobMessage,
+  writeBlobMessage,
+} from './blob-messages.js';
 
 export const PROTOCOL_VERSION = 1;
 export const REFS_PER_MESSAGE_MAX = 16_384;
@@ -47,7 +54,8 @@ export type Message =
   | Page
   /** Asks which of these blocks the receiver holds, and answers that. */
   | { readonly type: 'query' | 'receipt'; readonly refs: readonly BlockRef[] }
-  | { readonly type: 'bulletin'; readonly bulletin: Uint8Array };
+  | { readonly type: 'bulletin'; readonly bulletin: Uint8Array }
+  | BlobMessage;
 
 const TYPES = [
   'hello',
@@ -62,10 +70,12 @@ const TYPES = [
   'bulletin',
   'query',
   'receipt',
+  ...BLOB_MESSAGE_TYPES,
 ] as const;
 
 export function encodeMessage(message: Message): Uint8Array {
   const out = new ByteWriter().byte(TYPES.indexOf(message.type));
+  if (isBlobMessage(message)) return writeBlobMessage(out, message).view();
   switch (message.type) {
     case 'hello':
       return out.uint(message.version).view();
@@ -121,6 +131,11 @@ function readMessage(input: ByteReader): Message {
       return { type, more: input.flag(), slot: input.uint(), pack: input.rest() };
     case 'bulletin':
       return { type, bulletin: input.rest() };
+    case 'blob-query':
+    case 'blob-holdings':
+    case 'chunk-request':
+    case 'chunk':
+      return readBlobMessage(input, type);
     case undefined:
       throw new DecodeError('its type is unknown');
   }

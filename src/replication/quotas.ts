@@ -24,22 +24,14 @@ export class Quotas {
     return account?.allowance.delayMs(account.rate) ?? 0;
   }
 
-  /**
-   * A voter answers for its own blocks. A replica answers for all but the voters', or it could
-   * write under spare keys.
-   */
   charge(source: NodeId, blocks: readonly Block[]): void {
-    const membership = this.membership();
-    const amount = membership.quotaOf(source);
-    if (amount === null) return;
-    const answersFor = ({ node }: Block): boolean =>
-      node === source || !(membership.isVoter(source) || membership.isVoter(node));
-    const account = this.accounts.get(source) ?? {
-      rate: { amount, perMs: MINUTE_MS },
-      allowance: new Allowance(this.clock),
-    };
-    account.allowance.spend(weightOfBlocks(blocks.filter(answersFor)), account.rate);
-    this.accounts.set(source, account);
+    const owed = blocks.filter(({ node }) => this.answersFor(source, node));
+    this.spend(source, weightOfBlocks(owed));
+  }
+
+  /** For bytes that travel outside the blocks of their `signer`. */
+  chargeBytes(source: NodeId, signer: NodeId, bytes: number): void {
+    if (this.answersFor(source, signer)) this.spend(source, bytes);
   }
 
   /** A member whose quota has changed starts afresh. One whose key has changed does not. */
@@ -50,5 +42,25 @@ export class Quotas {
       this.accounts.delete(node);
       if (membership.quotaOf(holder) === account.rate.amount) this.accounts.set(holder, account);
     }
+  }
+
+  /**
+   * A voter answers for its own blocks. A replica answers for all but the voters', or it could
+   * write under spare keys.
+   */
+  private answersFor(source: NodeId, signer: NodeId): boolean {
+    const membership = this.membership();
+    return signer === source || !(membership.isVoter(source) || membership.isVoter(signer));
+  }
+
+  private spend(source: NodeId, cost: number): void {
+    const amount = this.membership().quotaOf(source);
+    if (amount === null) return;
+    const account = this.accounts.get(source) ?? {
+      rate: { amount, perMs: MINUTE_MS },
+      allowance: new Allowance(this.clock),
+    };
+    account.allowance.spend(cost, account.rate);
+    this.accounts.set(source, account);
   }
 }

@@ -11,6 +11,7 @@ import type { Notices } from '../runtime/notices.js';
 import type { Random } from '../runtime/random.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { AddressBook } from './address-book.js';
+import { type BlobMessage, isBlobMessage } from './blob-messages.js';
 import { BlockSync } from './block-sync.js';
 import { Dialer } from './dialer.js';
 import { Drops } from './drops.js';
@@ -23,7 +24,10 @@ import type { Peer } from './peer.js';
 import { Receipts } from './receipts.js';
 import { Topology } from './topology.js';
 
-type MemberMessage = Exclude<Message, { type: 'hello' | 'lobby' | 'consensus' | 'trust' }>;
+type MemberMessage = Exclude<
+  Message,
+  BlobMessage | { type: 'hello' | 'lobby' | 'consensus' | 'trust' }
+>;
 
 /** What replication asks and tells the governance plane, which deals with strangers too. */
 export interface Governance {
@@ -36,6 +40,13 @@ export interface Governance {
   attend(): void;
 }
 
+/** What replication tells the blob plane, of links between members. */
+export interface BlobLinks {
+  add(peer: Peer): void;
+  remove(peer: Peer): void;
+  receive(peer: Peer, message: BlobMessage): void;
+}
+
 export interface ReplicatorOptions {
   readonly identity: Identity;
   /** The label that other members show for this node. */
@@ -44,6 +55,7 @@ export interface ReplicatorOptions {
   readonly commit: GroupCommit;
   readonly book: AddressBook;
   readonly governance: () => Governance;
+  readonly blobs: () => BlobLinks;
   readonly network: Network;
   readonly clock: Clock;
   readonly random: Random;
@@ -145,7 +157,7 @@ export class Replicator {
   }
 
   private memberEvents(): MemberLinkEvents {
-    const { governance, log } = this.options;
+    const { governance, blobs, log } = this.options;
     const linksTo = (node: NodeId): number =>
       [...this.members.peers].filter((peer) => peer.id === node).length;
     return {
@@ -153,11 +165,13 @@ export class Replicator {
         if (linksTo(peer.id) === 1) log.info({ peer: peer.id }, 'peer connected');
         this.blocks.add(peer);
         this.gossip.add(peer);
+        blobs().add(peer);
         governance().attend();
       },
       closed: (peer) => {
         if (linksTo(peer.id) === 0) log.info({ peer: peer.id }, 'peer disconnected');
         this.blocks.remove(peer);
+        blobs().remove(peer);
         this.gossip.linksChanged();
       },
       hangUp: (peer) => this.links.drop(peer),
@@ -171,7 +185,8 @@ export class Replicator {
     } else if (message.type === 'trust') {
       this.members.receiveTrust(peer, message.federation);
     } else if (this.members.accepts(peer)) {
-      this.receiveFromMember(peer, message);
+      if (isBlobMessage(message)) this.options.blobs().receive(peer, message);
+      else this.receiveFromMember(peer, message);
     }
   }
 

@@ -6,6 +6,11 @@ import { type Batch, DamageError, type KeyRange, type Store, type StoreEntry } f
 const CHECKSUM_BYTES = 4;
 const AFTER_EVERY_KEY = '\x7f';
 
+/** `Level` has this in Node, and its types leave it out because browsers do not. */
+interface Compacting {
+  compactRange(start: string, end: string): Promise<void>;
+}
+
 export class StoreLockedError extends Error {
   override readonly name = 'StoreLockedError';
 }
@@ -60,6 +65,10 @@ export class LevelStore implements Store {
         : { type: 'put' as const, key, value: withChecksum(key, value) },
     );
     return this.db.batch(operations, { sync: true });
+  }
+
+  compact(prefix: string): Promise<void> {
+    return (this.db as unknown as Compacting).compactRange(prefix, prefix + AFTER_EVERY_KEY);
   }
 
   close(): Promise<void> {

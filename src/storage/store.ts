@@ -22,6 +22,8 @@ export interface Store extends StoreReader {
   keys(range: KeyRange): AsyncIterable<string>;
   /** Writes all of the batch or none of it, and resolves once it would survive a power cut. */
   write(batch: Batch): Promise<void>;
+  /** Rewrites the files that hold these keys, if deleted values would otherwise linger in them. */
+  compact?(prefix: string): Promise<void>;
   close(): Promise<void>;
 }
 

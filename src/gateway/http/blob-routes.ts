@@ -1,0 +1,111 @@
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { type BlobFault, BlobRefusal } from '../../blobs/refusal.js';
+import type { Node } from '../../node/node.js';
+import { NO_SESSION } from '../../node/scribe.js';
+import { BLOB_WAIT_MS, UPLOAD_SILENCE_MS_MAX } from '../../runtime/limits.js';
+import { type Log, messageOf } from '../../runtime/log.js';
+import { metaOf, uploadBlob } from '../blob-upload.js';
+import { PREVIEW_MIME_TYPE } from '../pictures.js';
+import { type Representation, sendBytes, sendError } from './replies.js';
+
+/** A blob that is opened as a page gets an origin of its own, runs no script and loads nothing. */
+const CONFINEMENT =
+  "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src 'self'";
+
+const STATUSES: Readonly<Record<BlobFault, number>> = {
+  malformed: 400,
+  'taken-down': 403,
+  unknown: 404,
+  oversized: 413,
+  lacking: 503,
+};
+
+interface OnBlob {
+  Params: { hash: string };
+}
+
+/** Adds `/blobs` to a scope of its own, since it changes how bodies are read. */
+export function addBlobRoutes(scope: FastifyInstance, ready: Promise<Node>, log: Log): void {
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+  scope.addHook('onSend', async (_request, reply) => {
+    reply.header('content-security-policy', CONFINEMENT);
+    const node = await ready;
+    await new Promise<void>((resolve) => node.afterFlush(resolve));
+  });
+  scope.setErrorHandler((error, request, reply) => sendFailure(error, request, reply, log));
+
+  const method = ['GET', 'HEAD'];
+  scope.route<OnBlob>({
+    ...{ method, url: '/blobs/:hash' },
+    handler: async ({ params }, reply) => sendBytes(reply, await blobIn(await ready, params.hash)),
+  });
+  scope.route<OnBlob>({
+    ...{ method, url: '/blobs/:hash/preview' },
+    handler: async ({ params }, reply) =>
+      sendBytes(reply, await previewIn(await ready, params.hash)),
+  });
+  // No form can send a PUT, and another site's script needs a preflight, which is never granted.
+  scope.put('/blobs', async (request, reply) => receive(await ready, request, reply));
+  scope.post('/blobs', (_request, reply) =>
+    sendError(reply.header('allow', 'PUT'), 405, 'upload with PUT'),
+  );
+}
+
+async function blobIn({ blobs }: Node, name: string): Promise<Representation> {
+  const blob = await blobs.obtain(name);
+  const read = (start: number, end: number): Readable => streamOf(blobs.read(blob, start, end));
+  return { mimeType: blob.mimeType, size: blob.size, tag: blob.hash, read };
+}
+
+async function previewIn({ blobs }: Node, name: string): Promise<Representation> {
+  const preview = blobs.previewOf(await blobs.obtain(name));
+  if (preview === undefined) throw new BlobRefusal('unknown', 'the blob has no preview');
+  const { hash, bytes } = preview;
+  const read = (start: number, end: number): Readable => streamOf([bytes.subarray(start, end)]);
+  return { mimeType: PREVIEW_MIME_TYPE, size: bytes.length, tag: hash, read };
+}
+
+function streamOf(chunks: Iterable<Uint8Array>): Readable {
+  // A client that reads as fast as we write would otherwise keep the event loop to itself.
+  async function* inTurns(): AsyncIterable<Uint8Array> {
+    for (const chunk of chunks) {
+      yield chunk;
+      await nextTurn();
+    }
+  }
+  return Readable.from(inTurns(), { objectMode: false });
+}
+
+async function receive(node: Node, request: FastifyRequest, reply: FastifyReply): Promise<object> {
+  const { headers, raw } = request;
+  const { 'content-type': mimeType = '', 'content-length': length } = headers;
+  raw.setTimeout(UPLOAD_SILENCE_MS_MAX);
+  // A refusal must leave the connection whole, to be sent on it.
+  const parts: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
+  const size = length === undefined ? undefined : Number(length);
+  const blob = await uploadBlob(node, { session: NO_SESSION, mimeType, parts, size });
+  reply.code(201).header('location', `/blobs/${blob.hash}`);
+  return metaOf(blob);
+}
+
+function sendFailure(
+  error: unknown,
+  { raw }: FastifyRequest,
+  reply: FastifyReply,
+  log: Log,
+): FastifyReply {
+  // A client that is still sending may not read its answer until it has finished.
+  raw.resume();
+  for (const header of ['etag', 'content-range', 'content-type']) reply.removeHeader(header);
+  if (error instanceof BlobRefusal) {
+    if (error.fault === 'lacking') reply.header('retry-after', BLOB_WAIT_MS / 1000);
+    return sendError(reply, STATUSES[error.fault], error.message);
+  }
+  const { statusCode = 500 } = error as { statusCode?: number };
+  if (statusCode < 500) return sendError(reply, statusCode, messageOf(error));
+  if (!raw.socket.destroyed) log.error({ err: error }, `a request failed: ${messageOf(error)}`);
+  return sendError(reply, 500, "the request failed; see the node's log");
+}

@@ -1,0 +1,76 @@
+// How bytes and errors are sent over HTTP.
+import { Readable } from 'node:stream';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import parseRange from 'range-parser';
+
+const UNSATISFIABLE = -1;
+
+export interface Representation {
+  readonly mimeType: string;
+  readonly size: number;
+  /** Without its quotes. */
+  readonly tag: string;
+  /** The bytes from `start` up to `end`, of which there is at least one. */
+  readonly read: (start: number, end: number) => Readable;
+}
+
+interface Stretch {
+  readonly start: number;
+  readonly end: number;
+}
+
+export function sendError(reply: FastifyReply, status: number, message: string): FastifyReply {
+  return reply.code(status).header('x-content-type-options', 'nosniff').send({ message });
+}
+
+/** Answers a GET or HEAD, with its conditions and its range. */
+export function sendBytes(reply: FastifyReply, representation: Representation): FastifyReply {
+  const { mimeType, size, tag, read } = representation;
+  const { request } = reply;
+  const etag = `"${tag}"`;
+  reply.headers({
+    etag,
+    // Caches must ask each time, so that a takedown or a changed file reaches them.
+    'cache-control': 'no-cache',
+    'accept-ranges': 'bytes',
+    'x-content-type-options': 'nosniff',
+  });
+  if (isCached(request, etag)) return reply.code(304).send();
+
+  const range = rangeOf(request, etag, size);
+  if (range === 'unsatisfiable') {
+    reply.header('content-range', `bytes */${size}`);
+    return sendError(reply, 416, `the range lies outside its ${size} bytes`);
+  }
+  const { start, end } = range ?? { start: 0, end: size };
+  if (range !== undefined)
+    reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${size}`);
+  reply.headers({ 'content-type': mimeType, 'content-length': end - start });
+  return reply.send(
+    request.method === 'HEAD' || start === end ? Readable.from([]) : read(start, end),
+  );
+}
+
+function isCached({ headers }: FastifyRequest, etag: string): boolean {
+  const known = headers['if-none-match']?.split(',').map((tag) => tag.trim()) ?? [];
+  return known.some((tag) => tag === '*' || tag === etag || tag === `W/${etag}`);
+}
+
+/** `undefined` is all of it, which also answers a malformed range, or several. */
+function rangeOf(
+  { headers, method }: FastifyRequest,
+  etag: string,
+  size: number,
+): Stretch | 'unsatisfiable' | undefined {
+  const { range, 'if-range': condition = etag } = headers;
+  if (method !== 'GET' || range?.startsWith('bytes=') !== true || condition !== etag)
+    return undefined;
+  // The parser calls a suffix that is longer than the whole unsatisfiable, where HTTP means all of it.
+  if (Number(/^bytes=-(\d+)$/.exec(range)?.[1]) > size) return undefined;
+  const ranges = parseRange(size, range, { combine: true });
+  if (ranges === UNSATISFIABLE) return 'unsatisfiable';
+  const [only, ...others] = typeof ranges === 'number' ? [] : ranges;
+  return only === undefined || others.length > 0
+    ? undefined
+    : { start: only.start, end: only.end + 1 };
+}
