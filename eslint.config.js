@@ -12,6 +12,7 @@ const PLANES = [
   'src/governance',
   'src/replication',
   'src/federation',
+  'src/blobs',
 ];
 
 /** What each folder may import. Imports run one way, from the top of this table to its foot. */
@@ -41,12 +42,14 @@ const MAY_IMPORT = {
     'src/governance',
     'src/content',
     'src/transclusion',
+    'src/blobs',
     'src/ledger',
     'src/runtime',
     'consensus',
   ],
   'src/node': [...PLANES, ...FOUNDATION, 'transport'],
   'src/federation': ['src/replication', 'src/governance', ...FOUNDATION, 'consensus', 'transport'],
+  'src/blobs': ['src/replication', 'src/governance', 'src/content', ...FOUNDATION],
   'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
   'src/governance': [...FOUNDATION, 'consensus'],
   'src/transclusion': ['src/content', ...FOUNDATION],

@@ -1,8 +1,12 @@
 // What a change can say about a work, and how that is spelled in the change's body.
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
+import { type ChangeRef, readChangeRef, writeChangeRef } from '../ledger/change.js';
+import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import type { Dot } from '../reconciliation/dot-index.js';
 import type { ChangeName } from '../reconciliation/history.js';
 import { ASSERTIONS_PER_CHANGE_MAX, SIDES_PER_MERGE_MAX } from '../runtime/limits.js';
+import { CREATES } from './creations.js';
+import type { Placed } from './edition.js';
 
 /** A character, for good: the change that inserted it, and its place among that change's. */
 export interface CharacterName extends ChangeName {
@@ -25,9 +29,27 @@ export interface NamedClaim {
   readonly shown: ChangeName | null;
 }
 
+/** An offset in one version of a work. */
+export interface Quote {
+  readonly subject: Hash;
+  readonly heads: readonly ChangeRef[];
+  readonly start: number;
+}
+
+/** Its offset counts among all the characters that its change inserts. */
+export interface PlacedQuote {
+  readonly offset: number;
+  readonly length: number;
+  readonly quote: Quote;
+}
+
 export type Assertion =
-  /** Opens the change that creates a work, and stands nowhere else. */
-  | { readonly kind: 'create-work' }
+  /** Opens the change that creates a work or a stored edition, and stands nowhere else. */
+  | { readonly kind: 'create-work' | 'create-edition' }
+  /** Stand-ins that this change inserts are an element, or holes. */
+  | ({ readonly kind: 'element' } & Placed)
+  /** Characters that this change inserts were copied from there. */
+  | ({ readonly kind: 'quote' } & PlacedQuote)
   | { readonly kind: 'archive' | 'unarchive' }
   /** Text as a child of a character in the weave's tree, or of the work's start if `null`. */
   | {
@@ -54,7 +76,7 @@ export type Assertion =
   | ({ readonly kind: 'resolve' } & NamedClaim);
 
 const Code = {
-  'create-work': 1,
+  'create-work': CREATES.work,
   delete: 2,
   revive: 3,
   passage: 4,
@@ -62,6 +84,9 @@ const Code = {
   archive: 6,
   unarchive: 7,
   insert: 8,
+  'create-edition': CREATES.edition,
+  element: 0x11,
+  quote: 0x12,
 } as const;
 
 // Flags that are added to the code of an insert.
@@ -109,6 +134,12 @@ function writeAssertion(out: ByteWriter, assertion: Assertion, own: Dot): void {
   out.byte(Code[assertion.kind]);
   if (assertion.kind === 'delete' || assertion.kind === 'revive') {
     writeName(out.uint(assertion.length), assertion.first, own);
+  } else if (assertion.kind === 'element') {
+    out.uint(assertion.offset).uint(assertion.length).text(assertion.spelling);
+  } else if (assertion.kind === 'quote') {
+    const { subject, start, heads } = assertion.quote;
+    out.uint(assertion.offset).uint(assertion.length).hex(subject).uint(start);
+    out.list(heads, (head) => writeChangeRef(out, head));
   } else if (assertion.kind === 'passage' || assertion.kind === 'resolve') {
     const writeChange = (name: ChangeName): void => writeName(out, { ...name, offset: 0 }, own);
     writeName(out, assertion.first, own);
@@ -130,6 +161,17 @@ function readAssertion(input: ByteReader, own: Dot): Assertion {
   switch (code) {
     case Code['create-work']:
       return { kind: 'create-work' };
+    case Code['create-edition']:
+      return { kind: 'create-edition' };
+    case Code.element:
+      return {
+        kind: 'element',
+        offset: input.uint(),
+        length: input.uint(),
+        spelling: input.text(),
+      };
+    case Code.quote:
+      return { kind: 'quote', offset: input.uint(), length: input.uint(), quote: readQuote(input) };
     case Code.archive:
       return { kind: 'archive' };
     case Code.unarchive:
@@ -152,6 +194,11 @@ function readAssertion(input: ByteReader, own: Dot): Assertion {
     default:
       throw new DecodeError(`unknown assertion ${code}`);
   }
+}
+
+function readQuote(input: ByteReader): Quote {
+  const [subject, start] = [input.hex(HASH_BYTES), input.uint()];
+  return { subject, start, heads: input.list(() => readChangeRef(input)) };
 }
 
 function readClaim(input: ByteReader, own: Dot): NamedClaim {

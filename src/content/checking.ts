@@ -1,7 +1,10 @@
 import type { ChangeName } from '../reconciliation/history.js';
-import type { Assertion } from './assertions.js';
+import type { Assertion, PlacedQuote } from './assertions.js';
 import type { CharacterNames } from './character-names.js';
+import { codePointLength, indexAfter } from './code-points.js';
 import type { Passage } from './conflicts/claims.js';
+import type { Placed } from './edition.js';
+import { HOLE, isSpelling, STAND_IN } from './element.js';
 import { areDisjoint, rangeOfSpan, type Span } from './weave/stretches.js';
 import { START } from './weave/weave.js';
 import type { Insert, WovenHistory } from './woven-history.js';
@@ -12,6 +15,8 @@ export interface CheckedChange {
   readonly passages: Passage[];
   resolve: Passage | undefined;
   readonly inserts: Insert[];
+  readonly elements: Placed[];
+  readonly quotes: PlacedQuote[];
   readonly deletes: Span[];
   readonly revives: Span[];
   archives: boolean | undefined;
@@ -29,7 +34,7 @@ export function checkChange(
   assertions: readonly Assertion[],
 ): CheckedChange | undefined {
   const { history, weave } = woven;
-  const creates = assertions[0]?.kind === 'create-work';
+  const creates = assertions[0]?.kind === 'create-work' || assertions[0]?.kind === 'create-edition';
   if (creates !== (parents.length === 0) || creates !== (history.length === 0)) return undefined;
 
   const names = woven.namesIn(history.pastOf(parents));
@@ -38,6 +43,8 @@ export function checkChange(
     passages: [],
     resolve: undefined,
     inserts: [],
+    elements: [],
+    quotes: [],
     deletes: [],
     revives: [],
     archives: undefined,
@@ -49,13 +56,24 @@ export function checkChange(
       alteredCount += assertion.length;
     if (alteredCount > weave.size || !add(change, assertion, names)) return undefined;
   }
-  return isCoherent(woven, change) ? change : undefined;
+  return isCoherent(woven, change) && notesFit(change) ? change : undefined;
 }
 
 function add(change: CheckedChange, assertion: Assertion, names: CharacterNames): boolean {
   switch (assertion.kind) {
     case 'create-work':
+    case 'create-edition':
       return false;
+    case 'element': {
+      const { length, spelling } = assertion;
+      return (
+        (length === 1 || spelling === HOLE) &&
+        isSpelling(spelling) &&
+        follows(change.elements, assertion)
+      );
+    }
+    case 'quote':
+      return assertion.quote.heads.length > 0 && follows(change.quotes, assertion);
     case 'archive':
     case 'unarchive':
       change.archives = assertion.kind === 'archive';
@@ -81,6 +99,32 @@ function add(change: CheckedChange, assertion: Assertion, names: CharacterNames)
       change.resolve = passageOf(assertion, names);
       return change.resolve !== undefined;
   }
+}
+
+/** Adds a note to a list, if it comes after all that are in it. */
+function follows<Note extends Placed | PlacedQuote>(notes: Note[], note: Note): boolean {
+  if (note.length === 0 || note.offset < endOf(notes)) return false;
+  notes.push(note);
+  return true;
+}
+
+function endOf(notes: readonly (Placed | PlacedQuote)[]): number {
+  const last = notes.at(-1);
+  return last === undefined ? 0 : last.offset + last.length;
+}
+
+/** Notes lie on what their change inserts, and elements on stand-ins. */
+function notesFit({ inserts, elements, quotes }: CheckedChange): boolean {
+  if (elements.length === 0 && quotes.length === 0) return true;
+  const text = inserts.map((insert) => insert.text).join('');
+  if (Math.max(endOf(elements), endOf(quotes)) > codePointLength(text)) return false;
+  let index = 0;
+  let passed = 0;
+  return elements.every(({ offset, length }) => {
+    index = indexAfter(text, index, offset - passed);
+    passed = offset;
+    return text.startsWith(STAND_IN.repeat(length), index);
+  });
 }
 
 function passageOf(assertion: ClaimAssertion, names: CharacterNames): Passage | undefined {

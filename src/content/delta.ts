@@ -1,8 +1,15 @@
+import type { Quote } from './assertions.js';
+import type { Placed } from './edition.js';
+
 /** One place that an edit changes. Positions count code points of the text before the edit. */
 export interface Splice {
   readonly start: number;
   readonly deleted: number;
   readonly inserted: string;
+  /** Those among what is inserted. */
+  readonly elements?: readonly Placed[];
+  /** Where all that is inserted was taken from. */
+  readonly quote?: Quote;
 }
 
 export type DeltaOp =

@@ -2,19 +2,26 @@
 import { present } from '../runtime/invariant.js';
 import type { Assertion, NamedClaim } from './assertions.js';
 import type { CharacterNames } from './character-names.js';
+import { codePointLength } from './code-points.js';
 import type { Passage } from './conflicts/claims.js';
 import type { Conflict } from './conflicts/conflicts.js';
 import { AS_USUAL, placingOf } from './conflicts/edges.js';
 import type { Splice } from './delta.js';
 import { wordDiff } from './diff/word-diff.js';
+import { type Edition, editionOf } from './edition.js';
 import { type Extent, spansWithout } from './weave/stretches.js';
 import { START } from './weave/weave.js';
 import type { WorkView } from './work-view.js';
 
-export function draftCreation(text: string): Assertion[] {
-  const create = { kind: 'create-work' } as const;
+export function draftCreation(
+  content: Edition | string,
+  kind: 'work' | 'edition' = 'work',
+): Assertion[] {
+  const { text, elements } = editionOf(content);
+  const create = { kind: `create-${kind}` } as const;
   if (text === '') return [create];
-  return [create, { kind: 'insert', parent: null, side: 'right', text, replaces: false }];
+  const insert = { kind: 'insert', parent: null, side: 'right', text, replaces: false } as const;
+  return [create, insert, ...elements.map((placed) => ({ kind: 'element', ...placed }) as const)];
 }
 
 /** The splices must fit the text, and not touch each other. */
@@ -28,7 +35,7 @@ export function draftArchive(view: WorkView, archives: boolean): Assertion[] {
 
 /** Brings back another state's own characters, so that they keep their authors. */
 export function draftRestore(view: WorkView, restored: WorkView): Assertion[] {
-  const [now, then] = [view.spans(), restored.spans()];
+  const [now, then] = [view.spansIn(view.whole()), restored.spansIn(restored.whole())];
   const { assertions, names } = new Draft(view);
   return [
     ...assertions,
@@ -61,6 +68,7 @@ export function draftResolve(view: WorkView, conflict: Conflict, text: string): 
 class Draft {
   readonly assertions: Assertion[] = [];
   readonly names: CharacterNames;
+  private insertedCount = 0;
 
   constructor(private readonly view: WorkView) {
     this.names = view.parts.woven.namesIn(view.past);
@@ -88,6 +96,7 @@ class Draft {
       const name = parent === START ? null : this.names.nameOf(parent);
       const replaces = deleted > 0 || precedesDeleted;
       this.assertions.push({ kind: 'insert', parent: name, side, text: inserted, replaces });
+      this.note(splice);
     }
     return this.assertions;
   }
@@ -96,6 +105,16 @@ class Draft {
     const { names } = this;
     const side = shown === undefined ? null : names.nameOfRevision(shown);
     return { first: names.nameOf(first), last: names.nameOf(last), shown: side };
+  }
+
+  private note({ inserted, elements = [], quote }: Splice): void {
+    const offset = this.insertedCount;
+    const length = codePointLength(inserted);
+    this.insertedCount += length;
+    for (const placed of elements) {
+      this.assertions.push({ kind: 'element', ...placed, offset: offset + placed.offset });
+    }
+    if (quote !== undefined) this.assertions.push({ kind: 'quote', offset, length, quote });
   }
 
   private record(passage: Passage): void {

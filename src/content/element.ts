@@ -1,12 +1,10 @@
 // What can stand at a position of an edition, beside a character of text.
 import { z } from 'zod';
 import { ELEMENT_UNITS_MAX, IMAGE_OPS_MAX, LABEL_DEPTH_MAX } from '../runtime/limits.js';
-import { hasLoneSurrogate } from './code-points.js';
+import { natural as id, text } from './json-body.js';
 
-const id = z.int().min(0);
 const pixels = z.int().min(0).max(0xffff_ffff);
 const amount = z.int().min(-0x8000_0000).max(0x7fff_ffff).meta({ isSigned: true });
-const text = z.string().refine((value) => !hasLoneSurrogate(value), 'it holds a lone surrogate');
 /** The first 8 bytes of a blob's hash. */
 const shortHash = z.string().regex(/^[0-9a-f]{16}$/);
 
@@ -66,9 +64,17 @@ export const HOLE: Spelling = '';
 export const STAND_IN = '\ufffc';
 
 /** `undefined` if it is not an element. Parsing puts its fields in order. */
-export function spell(given: unknown): Spelling | undefined {
-  const parsed = element.safeParse(given);
-  return parsed.success ? JSON.stringify(parsed.data) : undefined;
+export function parseElement(given: unknown): Element | undefined {
+  return element.safeParse(given).data;
+}
+
+export function textElement(text: string): Element {
+  return { labels: [], inner: { Text: { text } } };
+}
+
+/** Its fields must be in order. */
+export function spellingOf(parsed: Element): Spelling {
+  return JSON.stringify(parsed);
 }
 
 /** For a spelling that has been checked. */
@@ -76,10 +82,15 @@ export function elementOf(spelling: Spelling): Element {
   return JSON.parse(spelling) as Element;
 }
 
+/** A spelling without its labels: equal wherever the same content stands. */
+export function contentOf(spelling: Spelling): string {
+  return spelling.slice(spelling.indexOf(']'));
+}
+
 export function isSpelling(spelling: string): boolean {
   if (spelling.length > ELEMENT_UNITS_MAX) return false;
   try {
-    return spelling === HOLE || spell(JSON.parse(spelling)) === spelling;
+    return spelling === HOLE || JSON.stringify(parseElement(JSON.parse(spelling))) === spelling;
   } catch {
     return false;
   }

@@ -1,10 +1,13 @@
 import type { Past } from '../reconciliation/history.js';
+import type { Quote } from './assertions.js';
 import type { Base, BaseSelector, Rewording } from './base-selector.js';
+import type { Noted } from './character-notes.js';
 import { indexAfter } from './code-points.js';
 import type { Claims, Passage } from './conflicts/claims.js';
 import { ClaimsInView } from './conflicts/claims-in-view.js';
 import { type Conflict, conflictsIn } from './conflicts/conflicts.js';
-import type { Span } from './weave/stretches.js';
+import type { Edition, Placed } from './edition.js';
+import type { Extent, Range, Span } from './weave/stretches.js';
 import type { Lens } from './weave/weave.js';
 import type { WovenHistory } from './woven-history.js';
 
@@ -61,6 +64,45 @@ export class WorkView {
     return this.parts.woven.weave.text(this.lens(), 0, this.length());
   }
 
+  /** All of it, or a range that lies in it. */
+  edition(range = this.whole()): Edition {
+    return this.parts.woven.editionOf(this.spansIn(range));
+  }
+
+  /** Offsets count from the start of the range. */
+  elements(range = this.whole()): Placed[] {
+    const { woven } = this.parts;
+    return woven.elements.count === 0 ? [] : woven.elementsOf(this.spansIn(range));
+  }
+
+  /** Offsets count from the start of the range. */
+  quotes(range = this.whole()): Noted<Quote>[] {
+    const { quotes } = this.parts.woven;
+    return quotes.count === 0 ? [] : quotes.along(this.spansIn(range));
+  }
+
+  whole(): Range {
+    return { start: 0, end: this.length() };
+  }
+
+  /**
+   * Where the characters that a past had in an extent now lie, from the first that is left to the
+   * last. If none is left, the range is empty, and lies where they were.
+   */
+  follow(extent: Extent, past: Past): Range {
+    const { woven } = this.parts;
+    const lens = this.lens();
+    const ranks = woven.weave.rangeOf(extent);
+    const start = woven.weave.offsetAtRank(lens, ranks.start);
+    const end = Math.max(woven.weave.offsetAtRank(lens, ranks.end), start);
+    if (woven.weave.shows(lens, extent.first) && woven.weave.shows(lens, extent.last)) {
+      return { start, end };
+    }
+    const stretches = this.attribution({ start, end }, Infinity);
+    const left = stretches.filter(({ revision }) => woven.history.includes(past, revision));
+    return { start: left[0]?.start ?? start, end: left.at(-1)?.end ?? start };
+  }
+
   /** The start of the first line. */
   title(): string {
     // One more than fits, to see whether a carriage return at the cut ends the line.
@@ -69,17 +111,15 @@ export class WorkView {
     return line.slice(0, indexAfter(line, 0, TITLE_LENGTH_MAX));
   }
 
-  /** The characters of the text from an offset on. */
-  spans(offset = 0): Span[] {
-    const length = Math.max(this.length() - offset, 0);
-    return this.parts.woven.weave.spans(this.lens(), offset, length);
+  spansIn({ start, end }: Range): Span[] {
+    return this.parts.woven.weave.spans(this.lens(), start, end - start);
   }
 
-  /** Up to `limit` stretches, from an offset on. */
-  attribution(offset: number, limit: number): Attribution[] {
+  /** Up to `limit` stretches of a range that lies in the text. */
+  attribution(range: Range, limit: number): Attribution[] {
     const stretches: { start: number; end: number; revision: number }[] = [];
-    let end = offset;
-    for (const span of this.spans(offset)) {
+    let end = range.start;
+    for (const span of this.spansIn(range)) {
       if (stretches.length > limit) break;
       this.parts.woven.eachInsert(span, ({ length }, revision) => {
         const last = stretches.at(-1);

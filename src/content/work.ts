@@ -16,6 +16,7 @@ import { WovenHistory } from './woven-history.js';
 export class Work {
   readonly history: History;
   private readonly parts: WorkParts;
+  private spelledUnits = 0;
   private currentView: WorkView | undefined;
   private earlierView: WorkView | undefined;
   /** The archives and unarchives that no other has seen. */
@@ -31,12 +32,13 @@ export class Work {
   }
 
   get estimatedBytes(): number {
-    return this.parts.woven.estimatedBytes + this.parts.claims.estimatedBytes;
+    const { woven, claims } = this.parts;
+    return woven.estimatedBytes + claims.estimatedBytes + this.spelledUnits;
   }
 
-  /** How many code points have ever been inserted. */
+  /** How many code points have ever been inserted. An element counts as its spelling. */
   get wovenLength(): number {
-    return this.parts.woven.weave.size;
+    return this.parts.woven.weave.size + this.spelledUnits;
   }
 
   /** How many the text has, before passages hide some. It takes no merge to know. */
@@ -47,6 +49,10 @@ export class Work {
   /** Whether it is known, at no cost, to have nothing to merge and no conflict. */
   get isPlain(): boolean {
     return this.history.headCount === 1 && this.parts.claims.unresolved.size === 0;
+  }
+
+  get hasHadElements(): boolean {
+    return this.parts.woven.elements.count > 0;
   }
 
   /** If an archive and an unarchive are concurrent, the work stays in sight. */
@@ -63,6 +69,11 @@ export class Work {
     const heads = history.latestOf(revisions);
     if (this.earlierView?.heads.join() !== heads.join()) this.earlierView = this.viewOf(heads);
     return this.earlierView;
+  }
+
+  /** The state when a revision was the newest here. */
+  at(revision: number): WorkView {
+    return this.view(this.history.headsUpTo(revision));
   }
 
   /** The conflict that is now open under an id. */
@@ -99,6 +110,7 @@ export class Work {
 
     for (const passage of change.passages) this.claim('passage', revision, passage);
     if (change.resolve !== undefined) this.claim('resolve', revision, change.resolve);
+    this.note(change);
     for (const insert of change.inserts) woven.insert(insert);
     for (const span of change.deletes)
       woven.alter(span, { revision, revives: false, isClaimed: false });
@@ -107,6 +119,19 @@ export class Work {
     if (change.archives === undefined) return;
     const unseen = this.archivings.filter((at) => !this.history.isLe(at.revision, revision));
     this.archivings = [...unseen, { revision, archives: change.archives }];
+  }
+
+  /** Call it before the change's characters are inserted. */
+  private note({ elements, quotes }: CheckedChange): void {
+    const { woven } = this.parts;
+    const first = woven.weave.size;
+    for (const { offset, length, spelling } of elements) {
+      woven.elements.add({ start: first + offset, length }, spelling);
+      this.spelledUnits += spelling.length;
+    }
+    for (const { offset, length, quote } of quotes) {
+      woven.quotes.add({ start: first + offset, length }, quote);
+    }
   }
 
   private claim(kind: Claim['kind'], revision: number, passage: Passage): void {

@@ -1,7 +1,11 @@
 import type { Dot } from '../reconciliation/dot-index.js';
 import { History, type Past } from '../reconciliation/history.js';
+import type { Quote } from './assertions.js';
 import { CharacterNames } from './character-names.js';
+import { CharacterNotes } from './character-notes.js';
+import { type Edition, type Placed, pushPlaced } from './edition.js';
 import { Effects } from './effects.js';
+import type { Spelling } from './element.js';
 import { type Fate, type FateEvent, Fates } from './fates.js';
 import { pushSpan, type Range, type Span } from './weave/stretches.js';
 import { type Anchor, Weave } from './weave/weave.js';
@@ -9,6 +13,7 @@ import { type Anchor, Weave } from './weave/weave.js';
 const ESTIMATED_BYTES_PER_REVISION = 48;
 const ESTIMATED_BYTES_PER_BRANCH = 1024;
 const ESTIMATED_BYTES_PER_REPLACEMENT = 24;
+const ESTIMATED_BYTES_PER_NOTE = 256;
 
 export interface Insert {
   readonly anchor: Anchor;
@@ -29,6 +34,8 @@ export class WovenHistory {
   readonly fates: Fates;
   readonly effects = new Effects();
   readonly weave = new Weave((a, b) => this.precedes(a, b));
+  readonly elements = new CharacterNotes<Spelling>();
+  readonly quotes = new CharacterNotes<Quote>();
   /** The first character of each insert that takes the place of deleted text. */
   private readonly replacements = new Set<number>();
 
@@ -42,6 +49,7 @@ export class WovenHistory {
       this.history.length * ESTIMATED_BYTES_PER_REVISION +
       this.history.branchCount * ESTIMATED_BYTES_PER_BRANCH +
       this.replacements.size * ESTIMATED_BYTES_PER_REPLACEMENT +
+      (this.elements.count + this.quotes.count) * ESTIMATED_BYTES_PER_NOTE +
       this.weave.estimatedBytes +
       this.fates.estimatedBytes
     );
@@ -126,10 +134,22 @@ export class WovenHistory {
     return this.history.includes(past, inserted) && !this.fates.isDeleted(fate, past);
   }
 
-  wording(runs: readonly Run[], past: Past): string {
-    let text = '';
-    for (const run of runs) if (this.isShown(run, past)) text += this.weave.textOf(run.span);
-    return text;
+  wording(runs: readonly Run[], past: Past): Edition {
+    return this.editionOf(runs.filter((run) => this.isShown(run, past)).map((run) => run.span));
+  }
+
+  /** For spans that the weave gave, or parts of them. */
+  editionOf(spans: readonly Span[]): Edition {
+    const text = spans.map((span) => this.weave.textOf(span)).join('');
+    return { text, elements: this.elementsOf(spans) };
+  }
+
+  elementsOf(spans: readonly Span[]): Placed[] {
+    const elements: Placed[] = [];
+    for (const { offset, length, note } of this.elements.along(spans)) {
+      pushPlaced(elements, { offset, length, spelling: note });
+    }
+    return elements;
   }
 
   /** The revisions that inserted, deleted or revived any of these characters by an edit. */

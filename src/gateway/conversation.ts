@@ -16,7 +16,7 @@ export class Conversation {
     private readonly log: Log,
     sendEvent: (frame: ServerFrame) => void,
   ) {
-    this.subscriptions = new Subscriptions(caller.node, (id, event) =>
+    this.subscriptions = new Subscriptions(caller, (id, event) =>
       sendEvent({ type: 'event', id, event }),
     );
   }

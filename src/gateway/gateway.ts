@@ -6,6 +6,9 @@ import type { Registry } from 'prom-client';
 import type { Node } from '../node/node.js';
 import type { Log } from '../runtime/log.js';
 import { ClientEndpoint } from './client-endpoint.js';
+import { addBlobRoutes } from './http/blob-routes.js';
+import type { StaticFolder } from './http/static-folder.js';
+import { addStaticRoutes } from './http/static-routes.js';
 import { metricsOf } from './metrics.js';
 
 export type UpgradeHandler = (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
@@ -32,12 +35,19 @@ export class Gateway {
   constructor(
     private readonly version: string,
     private readonly log: Log,
+    staticFolder?: StaticFolder,
   ) {
     this.app.get('/health', () => this.health());
     this.app.get('/metrics', async (_request, reply) => {
       const { metrics } = await this.services;
       return reply.type(metrics.contentType).send(await metrics.metrics());
     });
+    const ready = this.services.then(({ node }) => node);
+    void this.app.register((scope, _options, done) => {
+      addBlobRoutes(scope, ready, log);
+      done();
+    });
+    addStaticRoutes(this.app, staticFolder);
     this.app.server.on('upgrade', (request, stream, head) => {
       stream.on('error', () => stream.destroy());
       this.waiting.add(stream);

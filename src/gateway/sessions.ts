@@ -11,6 +11,8 @@ export interface Session {
 
 /** The sessions that have begun and not ended. */
 export class Sessions {
+  /** Of all sessions, since start-up. */
+  requestCount = 0;
   private readonly live = new Map<number, Session>();
   private lastId = 0;
 

@@ -1,38 +1,68 @@
-import type { Node } from '../node/node.js';
+import { transitionsOf } from '../content/region.js';
+import type { FillEvent } from '../node/fill-events.js';
 import type { WorkEvent } from '../node/work-events.js';
+import { authorize } from './handlers/dispatch.js';
+import type { Caller } from './handlers/handlers.js';
+import { recordedOut } from './handlers/recorders.js';
 import { ProtocolError } from './protocol/errors.js';
 import type { Detector, DetectorEvent } from './protocol/frames.js';
+
+type Deliver = (event: DetectorEvent) => void;
+
+/** Each starts a subscription, and returns what ends it. */
+const DETECTING: Record<
+  Detector,
+  (caller: Caller, target: number, deliver: Deliver) => () => void
+> = {
+  status: ({ node }, id, deliver) =>
+    node.events.subscribe(node.reader.subjectOf(id), (event) => {
+      if (event.type !== 'revised') deliver(workEvent(id, event));
+    }),
+
+  revision: ({ node }, id, deliver) =>
+    node.events.subscribe(node.documents.find(id) ?? node.reader.subjectOf(id), (event) => {
+      if (event.type === 'revised') deliver(workEvent(id, event));
+    }),
+
+  fill: ({ node }, id, deliver) =>
+    node.hypertext.fills.subscribe(id, (event) => deliver(fillEvent(id, event))),
+
+  conflicts: ({ node }, id, deliver) =>
+    node.conflictEvents.subscribe(node.reader.subjectOf(id), (conflict_count) =>
+      deliver({ type: 'work_conflicts_changed', payload: { work_be_id: id, conflict_count } }),
+    ),
+
+  recorder(caller, id, deliver) {
+    authorize(caller, 'admin');
+    return caller.node.hypertext.recorders.subscribe(id, (recorded) => {
+      // The socket may since have logged in as someone else.
+      if (!caller.session.isOperator || !caller.sessions.isLive(caller.session)) return;
+      deliver({
+        type: 'result_recorded',
+        payload: { recorder_id: id, result: recordedOut(recorded) },
+      });
+    });
+  },
+};
 
 /** One socket's subscriptions. Each goes by the id of the frame that asked for it. */
 export class Subscriptions {
   private readonly endings = new Map<number, () => void>();
 
   constructor(
-    private readonly node: Node,
+    private readonly caller: Caller,
     /** Called once the event is flushed. */
     private readonly deliver: (id: number, event: DetectorEvent) => void,
   ) {}
 
-  add(id: number, detector: Detector, workId: number): void {
-    const document = detector === 'revision' ? this.node.documents.find(workId) : undefined;
-    const subject = document ?? this.node.reader.subjectOf(workId);
+  add(id: number, detector: Detector, target: number): void {
     if (this.endings.has(id)) {
       throw new ProtocolError('already_exists', `subscription ${id} is in use; choose another id`);
     }
-    const deliver = (event: DetectorEvent): void => this.deliver(id, event);
-    const end =
-      detector === 'conflicts'
-        ? this.node.conflictEvents.subscribe(subject, (conflict_count) =>
-            deliver({
-              type: 'work_conflicts_changed',
-              payload: { work_be_id: workId, conflict_count },
-            }),
-          )
-        : this.node.events.subscribe(subject, (event) => {
-            const isWanted = (event.type === 'revised') === (detector === 'revision');
-            if (isWanted) deliver(detectorEvent(workId, event));
-          });
-    this.endings.set(id, end);
+    this.endings.set(
+      id,
+      DETECTING[detector](this.caller, target, (event) => this.deliver(id, event)),
+    );
   }
 
   remove(id: number): void {
@@ -45,10 +75,24 @@ export class Subscriptions {
   }
 }
 
-function detectorEvent(work_be_id: number, event: WorkEvent): DetectorEvent {
+function workEvent(work_be_id: number, event: WorkEvent): DetectorEvent {
   const session_id = event.session;
   if (event.type === 'revised') {
     return { type: 'work_revised', payload: { work_be_id, revision: event.revision, session_id } };
   }
   return { type: `work_${event.type}`, payload: { work_be_id, session_id } };
+}
+
+function fillEvent(edition_be_id: number, event: FillEvent): DetectorEvent {
+  switch (event.type) {
+    case 'range':
+      return {
+        type: 'range_filled',
+        payload: { edition_be_id, region: transitionsOf(event.region) },
+      };
+    case 'element':
+      return { type: 'element_filled', payload: { element_be_id: event.id } };
+    case 'done':
+      return { type: 'done', payload: { operation_id: event.revision } };
+  }
 }

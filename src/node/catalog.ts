@@ -3,7 +3,7 @@ import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { keyNumber } from '../storage/store.js';
 
-export const KINDS = ['work', 'document'] as const;
+export const KINDS = ['work', 'document', 'edition', 'link', 'endorsement', 'blob'] as const;
 
 export type Kind = (typeof KINDS)[number];
 
@@ -19,6 +19,7 @@ export interface Summary {
 }
 
 export interface Listing {
+  /** Or deleted, or retracted. */
   readonly isArchived: boolean;
   /** Only a work has one; and not while it would take a merge to know, and no list has asked. */
   readonly summary: Summary | undefined;
@@ -100,8 +101,12 @@ export class Catalog {
   }
 
   private keyOf(id: number): string {
-    return this.prefix + keyNumber(id, KEY_DIGITS);
+    return keyOfId(this.prefix, id);
   }
+}
+
+export function keyOfId(prefix: string, id: number): string {
+  return prefix + keyNumber(id, KEY_DIGITS);
 }
 
 export function idInKey(key: string): number {

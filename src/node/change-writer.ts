@@ -3,12 +3,10 @@ import {
   type Change,
   type ChangeFields,
   nameChange,
-  refOf,
   weightOfChange,
   WRITER_BOUND,
   writerOfClient,
 } from '../ledger/change.js';
-import { byHash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Dot } from '../reconciliation/dot-index.js';
 import { ASSERTIONS_PER_CHANGE_MAX, CHANGE_BYTES_MAX } from '../runtime/limits.js';
@@ -18,6 +16,7 @@ import { kindCreatedBy } from './kinds.js';
 import type { Library } from './library.js';
 import type { Scribe } from './scribe.js';
 import type { StoredSubject } from './stored-subject.js';
+import { refsOf } from './version.js';
 
 /** Makes a request safe to repeat, at any node. */
 export interface RequestKey {
@@ -61,10 +60,9 @@ export class ChangeWriter {
 
   /** Returns the change's revision. */
   write(stored: StoredSubject, heads: readonly number[], request: Request): number {
-    const { history, log, subject } = stored;
+    const { history, subject } = stored;
     const own = { origin: this.node, writer: this.writer, counter: history.length };
-    const parents = heads.map((revision) => refOf(log.stamp(revision))).sort(byHash);
-    const change = changeOf(request, own, { subject, parents });
+    const change = changeOf(request, own, { subject, parents: refsOf(stored, heads) });
     const known = history.find(change);
     if (known !== undefined) return known;
     request.checkRoom?.();

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { keyOf } from '../content/edition.js';
 import type { Hash } from '../ledger/hash.js';
 import type { Clock, Timer } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
@@ -13,7 +14,7 @@ const REST_FACTOR = 9;
 export type ConflictListener = (count: number) => void;
 
 /** Each conflict's id and shown wording, which together change when any of its wordings does. */
-type Outline = readonly (readonly [id: number, shown: string | undefined])[];
+type Outline = readonly (readonly [id: number, shown: string])[];
 
 interface Watch {
   readonly listeners: Set<ConflictListener>;
@@ -94,6 +95,6 @@ export class ConflictEvents {
   private outlineOf(subject: Hash): Outline {
     const stored = this.library.open(subject)?.stored;
     const conflicts = stored instanceof StoredWork ? stored.work.view().conflicts() : [];
-    return conflicts.map(({ id, alternatives }) => [id, alternatives[0]?.text]);
+    return conflicts.map(({ id, alternatives }) => [id, keyOf(present(alternatives[0]))]);
   }
 }

@@ -77,8 +77,8 @@ export class Grabs {
     else this.announced.set(subject, after);
 
     const { events } = this.options;
-    if (before !== undefined) events.emit(subject, { type: 'released', session: before });
-    if (after !== undefined) events.emit(subject, { type: 'grabbed', session: after });
+    if (before !== undefined) events.tell(subject, { type: 'released', session: before });
+    if (after !== undefined) events.tell(subject, { type: 'grabbed', session: after });
   }
 }
 

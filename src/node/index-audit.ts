@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Place, Placement } from '../ledger/block-graph.js';
+import { GrandMap } from '../ledger/grand-map.js';
+import { ledgerKeys } from '../ledger/keys.js';
 import { Ledger } from '../ledger/ledger.js';
 import { PackArchive } from '../ledger/pack-archive.js';
 import { newStampCache, SubjectLog } from '../ledger/subject-log.js';
@@ -8,10 +10,14 @@ import { present } from '../runtime/invariant.js';
 import { messageOf } from '../runtime/log.js';
 import { SETTINGS_PREFIX } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
-import type { Store } from '../storage/store.js';
+import type { Store, StoreReader } from '../storage/store.js';
+import { TextAudit } from '../transclusion/audit.js';
+import { TextIndex } from '../transclusion/text-index.js';
 import { Catalog, type CatalogEntry, idInKey, type Kind, KINDS } from './catalog.js';
+import { FILINGS_PREFIX } from './filings.js';
 import { emptySubject } from './kinds.js';
 import type { Replica } from './replica.js';
+import { textIn } from './stored-work.js';
 
 const SUBJECTS_PER_PAGE = 1000;
 
@@ -26,6 +32,8 @@ export class IndexAudit {
   constructor(
     private readonly store: Store,
     private readonly rebuilt: Replica,
+    /** The store that it was rebuilt in. */
+    private readonly scratch: StoreReader,
     private readonly problems: string[],
   ) {
     this.staged = new StagedStore(store);
@@ -36,17 +44,23 @@ export class IndexAudit {
     await this.check('the settings', () => this.checkSettings());
     for (const kind of KINDS) {
       await this.check(`the list of ${kind}s`, () => this.checkCatalog(kind));
-      await this.checkEach(kind);
+      await this.checkEach(kind, 'the index', (entry) => this.checkSubject(kind, entry));
     }
+    await this.check('the GrandMap', () => this.checkAlike(ledgerKeys.chunks));
+    await this.check('the index of links and endorsements', () => this.checkAlike(FILINGS_PREFIX));
+    await this.check('the index of shared text', () => this.checkSharedText());
   }
 
-  private async checkEach(kind: Kind): Promise<void> {
+  private async checkEach(
+    kind: Kind,
+    what: string,
+    step: (entry: CatalogEntry) => void,
+  ): Promise<void> {
     for (let after: number | undefined; ;) {
       const page = await this.rebuilt.library.list(kind, { after, limit: SUBJECTS_PER_PAGE });
       if (page.length === 0) return;
-      for (const entry of page) {
-        await this.check(`the index of ${kind} ${entry.id}`, () => this.checkSubject(kind, entry));
-      }
+      for (const entry of page)
+        await this.check(`${what} of ${kind} ${entry.id}`, () => step(entry));
       after = page.at(-1)?.id;
     }
   }
@@ -82,6 +96,33 @@ export class IndexAudit {
       if (catalog.get(id) === undefined) this.problems.push(`${kind} ${id} is not in the ledger`);
     }
     expectSame('its count', new Catalog(this.staged, kind).count, catalog.count);
+  }
+
+  /** For what does not depend on when each flush fell. */
+  private async checkAlike(prefix: string): Promise<void> {
+    const directions = [
+      [this.store, this.scratch],
+      [this.scratch, this.store],
+    ] as const;
+    for (const [one, other] of directions) {
+      for await (const [key, value] of one.scan({ prefix })) {
+        const held = other.get(key);
+        expectSame(key, held && Buffer.compare(held, value), 0);
+      }
+    }
+  }
+
+  private async checkSharedText(): Promise<void> {
+    const index = new TextIndex(this.staged, new GrandMap(this.staged).get, () => undefined);
+    await index.resume();
+    const audit = new TextAudit(index);
+    const known = this.problems.length;
+    for (const kind of ['work', 'edition'] as const) {
+      await this.checkEach(kind, 'the shared text', ({ id, subject }) =>
+        audit.check(id, textIn(this.rebuilt.library.peek(subject)).work),
+      );
+    }
+    if (this.problems.length === known) audit.finish();
   }
 
   private async checkSettings(): Promise<void> {

@@ -3,13 +3,20 @@ import { CREATES } from '../content/creations.js';
 import type { Change } from '../ledger/change.js';
 import type { SubjectLog } from '../ledger/subject-log.js';
 import { type Kind, KINDS } from './catalog.js';
+import { StoredBlob } from './stored-blob.js';
 import { StoredDocument } from './stored-document.js';
+import { StoredEndorsement } from './stored-endorsement.js';
+import { StoredLink } from './stored-link.js';
 import type { StoredSubject } from './stored-subject.js';
-import { StoredWork } from './stored-work.js';
+import { StoredEdition, StoredWork } from './stored-work.js';
 
 const CLASSES = {
   work: StoredWork,
   document: StoredDocument,
+  edition: StoredEdition,
+  link: StoredLink,
+  endorsement: StoredEndorsement,
+  blob: StoredBlob,
 };
 
 export type Stored<K extends Kind> = InstanceType<(typeof CLASSES)[K]>;

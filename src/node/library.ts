@@ -10,6 +10,7 @@ import { present } from '../runtime/invariant.js';
 import { MiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { Catalog, type CatalogEntry, type Kind, KINDS, type Page } from './catalog.js';
+import { Filings } from './filings.js';
 import { emptySubject, kindCreatedBy } from './kinds.js';
 import type { StoredSubject } from './stored-subject.js';
 
@@ -39,6 +40,7 @@ export interface Applied extends OpenSubject {
 /** The subjects that the ledger's changes build. They load on demand, into a bounded cache. */
 export class Library {
   readonly catalogs: Readonly<Record<Kind, Catalog>>;
+  private readonly filings: Filings;
   private readonly stamps = newStampCache();
   /** Subjects with revisions that are not yet in the store's next batch. */
   private readonly unstaged = new Map<Hash, OpenSubject>();
@@ -56,6 +58,7 @@ export class Library {
   constructor(private readonly store: StagedStore) {
     const catalogs = KINDS.map((kind) => [kind, new Catalog(store, kind)]);
     this.catalogs = Object.fromEntries(catalogs) as Record<Kind, Catalog>;
+    this.filings = new Filings(store);
   }
 
   /** The subject that an id stands for. It does not load the subject. */
@@ -65,12 +68,17 @@ export class Library {
   }
 
   /** Use the result at once: after another subject is opened, it may no longer be the live one. */
-  open(subject: Hash): OpenSubject | undefined {
+  open(subject: Hash, kinds: readonly Kind[] = KINDS): OpenSubject | undefined {
     const cached = this.cache.get(subject);
     if (cached !== undefined) return cached;
-    const open = this.unstaged.get(subject) ?? this.load(subject);
+    const open = this.unstaged.get(subject) ?? this.load(subject, kinds);
     if (open !== undefined) this.cache.set(subject, open);
     return open;
+  }
+
+  /** For reading only. It leaves the cache as it is, so that a sweep pushes out nothing in use. */
+  peek(subject: Hash): OpenSubject | undefined {
+    return this.cache.peek(subject) ?? this.unstaged.get(subject) ?? this.load(subject, KINDS);
   }
 
   /**
@@ -82,7 +90,7 @@ export class Library {
     if (change.origin !== null && change.origin !== arrival.node) return undefined;
 
     const subject = subjectOf(change);
-    const open = this.open(subject);
+    const open = this.open(subject, change.subject === null ? [kindCreatedBy(change)] : KINDS);
     if (open === undefined) {
       return change.subject === null ? this.create(change, arrival) : undefined;
     }
@@ -111,6 +119,17 @@ export class Library {
     return this.catalogs[kind].list(page);
   }
 
+  /** The ids of the subjects that are about another, and not archived. */
+  filedUnder(kind: Kind, topic: Hash, page: Page): Promise<number[]> {
+    this.stage();
+    return this.filings.under(kind, topic, page);
+  }
+
+  filedCount(kind: Kind): number {
+    this.stage();
+    return this.filings.count(kind);
+  }
+
   /** A subject's entry with its summary. That is kept, so that the next list need not load it. */
   summarize(subject: Hash): CatalogEntry {
     const open = present(this.open(subject));
@@ -127,8 +146,8 @@ export class Library {
     return { ...open, revision: 0, isNew: true };
   }
 
-  private load(subject: Hash): OpenSubject | undefined {
-    for (const kind of KINDS) {
+  private load(subject: Hash, kinds: readonly Kind[]): OpenSubject | undefined {
+    for (const kind of kinds) {
       const { id, entry } = this.catalogs[kind].idOf(subject);
       if (entry === undefined) continue;
       return { id, stored: emptySubject(kind, this.logOf(subject)).load(entry) };
@@ -150,6 +169,7 @@ export class Library {
     const { subject, lastRevision, kind } = stored;
     const entry = { id, subject, lastRevision, ...stored.listing(wantsSummary) };
     this.catalogs[kind].put(entry);
+    this.filings.set(kind, id, stored.topics, !entry.isArchived);
     return entry;
   }
 }

@@ -1,4 +1,5 @@
 import type { Network } from '../../transport/network.js';
+import { Blobs } from '../blobs/blobs.js';
 import { Federation, type Overview } from '../federation/federation.js';
 import type { Invite } from '../federation/invite-token.js';
 import { Operator } from '../federation/operator.js';
@@ -19,13 +20,16 @@ import { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
+import { announcerOf, wantOf } from './announcements.js';
 import { KINDS } from './catalog.js';
 import { ChangeWriter } from './change-writer.js';
 import { ConflictEvents } from './conflict-events.js';
 import { Documents } from './documents.js';
 import { Grabs } from './grabs.js';
+import { Hypertext } from './hypertext.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
+import { StoredBlob } from './stored-blob.js';
 import { WorkEditor } from './work-editor.js';
 import { WorkEvents } from './work-events.js';
 import { WorkReader } from './work-reader.js';
@@ -72,6 +76,8 @@ export class Node {
   readonly reader: WorkReader;
   readonly editor: WorkEditor;
   readonly documents: Documents;
+  readonly hypertext: Hypertext;
+  readonly blobs: Blobs;
   readonly grabs: Grabs;
   readonly events: WorkEvents;
   readonly conflictEvents: ConflictEvents;
@@ -80,6 +86,8 @@ export class Node {
   /** Resolves if the node can no longer write to its store. It has then stopped answering. */
   readonly failure: Promise<unknown>;
 
+  private readonly clock: Clock;
+  private readonly startedAt: number;
   private readonly commit: GroupCommit;
   private readonly scribe: Scribe;
   private readonly name: string;
@@ -96,6 +104,7 @@ export class Node {
     const commit = new GroupCommit(store, clock, () => {
       scribe.sign();
       conflictEvents.announce();
+      this.hypertext.stage();
       library.stage();
     });
     const events = new WorkEvents(commit);
@@ -103,9 +112,12 @@ export class Node {
     const scribe: Scribe = new Scribe({
       ...{ identity, replica, commit, clock },
       signed: (pack) => replicator.blocks.publish(pack),
-      revised: ({ stored, revision }, session) => {
-        events.emit(stored.subject, { type: 'revised', revision, session });
+      revised: (applied, session) => {
+        const { stored, revision } = applied;
+        events.tell(stored.subject, { type: 'revised', revision, session });
         conflictEvents.noteRevised(stored.subject);
+        this.hypertext.noteRevised(applied);
+        if (stored instanceof StoredBlob) this.blobs.noteAnnounced(wantOf(stored, ledger, this.id));
       },
     });
     const grabs: Grabs = new Grabs({
@@ -132,6 +144,7 @@ export class Node {
     };
     const replicator: Replicator = new Replicator({
       ...{ ...shared, ledger, governance: () => federation },
+      blobs: () => this.blobs.sync,
       accept: (pack) => scribe.accept(pack),
       grabs: () => grabs.own,
       leaseChanged: (subject) => grabs.announce(subject),
@@ -147,6 +160,7 @@ export class Node {
       changed: () => {
         const { membership } = federation;
         replicator.membershipChanged();
+        this.blobs.charterChanged();
         if (membership.has(identity.id)) scribe.vouch((node) => membership.has(node));
       },
     });
@@ -161,18 +175,31 @@ export class Node {
       () => federation.policy['max-work-size'],
     );
     this.documents = new Documents(replica, identity.id, writer);
+    this.hypertext = new Hypertext({
+      ...{ ...options, self: identity.id, replica, works: this.reader, writer, store, commit },
+      sign: () => commit.atomically(() => scribe.sign()),
+    });
+    this.blobs = new Blobs({
+      ...{ ...shared, store, disk: options.store, drops: replicator.drops },
+      membership: () => federation.membership,
+      sizeMax: () => federation.policy['max-blob-size'],
+      announce: announcerOf(writer, library),
+    });
     this.grabs = grabs;
     this.events = events;
     this.conflictEvents = conflictEvents;
     this.federation = federation;
     this.operator = new Operator(federation, {
       ...{ nextKey: options.nextKey, addresses },
-      isHandedOver: (patienceMs) => {
+      isHandedOver: async (patienceMs) => {
         commit.atomically(() => scribe.sign());
-        return replicator.receipts.areHeadsHeld(patienceMs);
+        const blocks = replicator.receipts.areHeadsHeld(patienceMs);
+        return (await this.blobs.sync.areHeldElsewhere(patienceMs)) && blocks;
       },
     });
     this.failure = commit.failure;
+    this.clock = clock;
+    this.startedAt = clock.elapsed();
     this.commit = commit;
     this.scribe = scribe;
     this.name = name;
@@ -184,6 +211,8 @@ export class Node {
     const store = new StagedStore(options.store);
     const node = new Node(options, store, await Replica.open(store));
     try {
+      await node.hypertext.start();
+      await node.blobs.open();
       node.commit.atomically(() => node.federation.start());
       await node.replicator.start();
       node.commit.atomically(() => node.federation.listening());
@@ -192,6 +221,10 @@ export class Node {
       throw error;
     }
     return node;
+  }
+
+  get uptimeMs(): number {
+    return this.clock.elapsed() - this.startedAt;
   }
 
   /** Whether so much awaits the disk that requests should wait too. */
@@ -236,6 +269,8 @@ export class Node {
   /** Flushes, hands peers the last blocks, and closes the network. Make no request after it. */
   async stop(): Promise<void> {
     this.federation.stop();
+    this.hypertext.stop();
+    await this.blobs.stop();
     await this.settled();
     await this.replicator.stop();
     await this.settled();

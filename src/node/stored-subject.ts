@@ -31,6 +31,11 @@ export abstract class StoredSubject {
     return this.log.length - 1;
   }
 
+  /** The subjects that it is about, and is found by. */
+  get topics(): readonly Hash[] {
+    return [];
+  }
+
   get estimatedBytes(): number {
     const tail = this.log.tailWeight * TAIL_BYTES_PER_WEIGHT;
     return ESTIMATED_BYTES_WHEN_EMPTY + this.model.estimatedBytes + tail;

@@ -1,12 +1,25 @@
 import { decodeAssertions } from '../content/assertions.js';
 import { Work } from '../content/work.js';
+import type { WorkView } from '../content/work-view.js';
+import { present } from '../runtime/invariant.js';
 import type { Listing } from './catalog.js';
 import { type Content, StoredSubject } from './stored-subject.js';
+import { headsOf } from './version.js';
 
-export class StoredWork extends StoredSubject {
-  readonly kind = 'work';
+/** A subject whose changes build a weave. */
+export abstract class StoredText extends StoredSubject {
   readonly work = new Work((revision) => this.log.stamp(revision).hash);
   protected readonly model = this.work;
+
+  protected prepare(change: Content, parents: readonly number[]): (() => void) | undefined {
+    const assertions = decodeAssertions(change.body, change);
+    const checked = assertions && this.work.check(parents, assertions);
+    return checked && (() => this.work.apply(change, checked));
+  }
+}
+
+export class StoredWork extends StoredText {
+  readonly kind = 'work';
 
   listing(isWanted: boolean): Listing {
     const { isArchived, isPlain } = this.work;
@@ -16,10 +29,29 @@ export class StoredWork extends StoredSubject {
     const conflictCount = isPlain ? 0 : view.conflicts().length;
     return { isArchived, summary: { title: view.title(), conflictCount } };
   }
+}
 
-  protected prepare(change: Content, parents: readonly number[]): (() => void) | undefined {
-    const assertions = decodeAssertions(change.body, change);
-    const checked = assertions && this.work.check(parents, assertions);
-    return checked && (() => this.work.apply(change, checked));
+/** An edition that was stored by itself: a work that can have no second revision. */
+export class StoredEdition extends StoredText {
+  readonly kind = 'edition';
+
+  listing(): Listing {
+    return { isArchived: false, summary: undefined };
   }
+
+  protected override prepare(
+    change: Content,
+    parents: readonly number[],
+  ): (() => void) | undefined {
+    return parents.length > 0 ? undefined : super.prepare(change, parents);
+  }
+}
+
+/** By default the current one. */
+export function viewAt(stored: StoredWork, version: string | undefined): WorkView {
+  return stored.work.view(version === undefined ? undefined : headsOf(stored, version));
+}
+
+export function textIn(open: { readonly stored: StoredSubject } | undefined): StoredText {
+  return present(open?.stored instanceof StoredText ? open.stored : undefined);
 }

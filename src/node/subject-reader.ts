@@ -1,10 +1,10 @@
 import type { ChangeRef } from '../ledger/change.js';
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
-import type { SubjectLog } from '../ledger/subject-log.js';
 import { present } from '../runtime/invariant.js';
-import type { Kind } from './catalog.js';
 import { Refusal } from '../runtime/refusal.js';
+import type { Kind } from './catalog.js';
+import { Credits } from './credits.js';
 import type { Stored } from './kinds.js';
 import type { Replica } from './replica.js';
 import { encodeVersion } from './version.js';
@@ -20,11 +20,15 @@ export interface HistoryEntry {
 
 /** Answers questions about subjects of one kind, by their ids. Answers may not be flushed yet. */
 export class SubjectReader<K extends Kind> {
+  protected readonly credits: Credits;
+
   constructor(
     private readonly kind: K,
     protected readonly replica: Replica,
-    private readonly self: NodeId,
-  ) {}
+    self: NodeId,
+  ) {
+    this.credits = new Credits(replica.ledger, self);
+  }
 
   get count(): number {
     return this.replica.library.catalogs[this.kind].count;
@@ -42,7 +46,7 @@ export class SubjectReader<K extends Kind> {
   }
 
   open(id: number): Stored<K> {
-    return present(this.replica.library.open(this.subjectOf(id))).stored as Stored<K>;
+    return present(this.replica.library.open(this.subjectOf(id), [this.kind])).stored as Stored<K>;
   }
 
   lastRevision(id: number): number {
@@ -67,23 +71,10 @@ export class SubjectReader<K extends Kind> {
     const newest = Math.min(before - 1, lastRevision);
     for (let revision = newest; revision >= 0 && entries.length < limit; revision--) {
       const stamp = log.stamp(revision);
-      const { node, time } = this.credit(log, revision);
+      const { node, time } = this.credits.of(log, revision);
       const parents = stamp.parents.map(versionOf);
       entries.push({ revision, version: versionOf(stamp), parents, node, time });
     }
     return entries;
-  }
-
-  /** Of the blocks that carried one change, the one that every node names for it. */
-  protected credit(log: SubjectLog, revision: number): { node: NodeId; time: number } {
-    const carriers = [log.stamp(revision).carrier, ...log.laterCarriers(revision)];
-    const blocks = carriers.map(({ branch, sequence, time }) => {
-      // Our own branch is not in the ledger until our first block is signed.
-      return { node: this.replica.ledger.branches[branch]?.tip.node ?? this.self, sequence, time };
-    });
-    return blocks.reduce((a, b) => {
-      if (a.node !== b.node) return a.node < b.node ? a : b;
-      return (a.sequence - b.sequence || a.time - b.time) <= 0 ? a : b;
-    });
   }
 }

@@ -1,8 +1,11 @@
+import { BlobAudit } from '../blobs/audit.js';
 import { auditFederations } from '../federation/audit.js';
+import { GrandMap } from '../ledger/grand-map.js';
 import { ledgerKeys } from '../ledger/keys.js';
 import { screenPack } from '../ledger/screening.js';
 import { StagedStore } from '../storage/staged-store.js';
-import { DamageError, type Store } from '../storage/store.js';
+import { DamageError, getRequired, type Store } from '../storage/store.js';
+import { announcementIn } from './announcements.js';
 import { IndexAudit } from './index-audit.js';
 import { Replica } from './replica.js';
 
@@ -24,15 +27,17 @@ export interface Verification {
 export async function verifyStore(store: Store, scratch: Store): Promise<Verification> {
   const rebuilt = new StagedStore(scratch);
   const replica = await Replica.open(rebuilt);
+  const grandMap = new GrandMap(new StagedStore(store));
   const problems: string[] = [];
   let blocks = 0;
   let changes = 0;
   let unattached = 0;
 
   for (const key of await packKeys(store, problems)) {
-    const bytes = readPack(store, key, problems);
-    if (bytes === undefined) continue;
-    const verdict = screenPack(bytes, replica.ledger);
+    const verdict = unlessDamaged(problems, () =>
+      screenPack(getRequired(store, key), replica.ledger, grandMap.get),
+    );
+    if (verdict === undefined) continue;
     if (verdict.kind === 'new') {
       blocks += verdict.pack.blocks.length;
       replica.accept(verdict.pack, () => changes++);
@@ -47,7 +52,10 @@ export async function verifyStore(store: Store, scratch: Store): Promise<Verific
 
   if (unattached > 0) problems.push(`${unattached} later packs follow blocks that are damaged`);
   // With part of the ledger gone, every index would differ, and bury the cause.
-  if (problems.length === 0) await new IndexAudit(store, replica, problems).run();
+  if (problems.length === 0) {
+    await new IndexAudit(store, replica, rebuilt, problems).run();
+    await new BlobAudit(store, (at) => announcementIn(replica.library, at), problems).run();
+  }
   const decisions = await auditFederations(store, problems);
   return { blocks, changes, works: replica.library.catalogs.work.count, decisions, problems };
 }
@@ -75,9 +83,9 @@ async function packKeys(store: Store, problems: string[]): Promise<string[]> {
   return keys;
 }
 
-function readPack(store: Store, key: string, problems: string[]): Uint8Array | undefined {
+function unlessDamaged<T>(problems: string[], read: () => T): T | undefined {
   try {
-    return store.get(key);
+    return read();
   } catch (error) {
     if (!(error instanceof DamageError)) throw error;
     problems.push(error.message);

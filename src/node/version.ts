@@ -1,6 +1,6 @@
 // A version names a state of a subject by its latest changes, which every node knows by one name.
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
-import { type ChangeRef, readChangeRef, writeChangeRef } from '../ledger/change.js';
+import { type ChangeRef, readChangeRef, refOf, writeChangeRef } from '../ledger/change.js';
 import { byHash, type Hash } from '../ledger/hash.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { StoredSubject } from './stored-subject.js';
@@ -15,12 +15,24 @@ export function encodeVersion(subject: Hash, heads: readonly ChangeRef[]): strin
 }
 
 /** The revisions that a version names. */
-export function headsOf({ subject, history }: StoredSubject, version: string): number[] {
-  return decodeVersion(subject, version).map((head) => {
-    const revision = history.find(head);
-    if (revision !== undefined) return revision;
-    throw new Refusal('not_found', 'this node does not hold that version yet; try again shortly');
-  });
+export function headsOf(stored: StoredSubject, version: string): number[] {
+  const heads = revisionsOf(stored, decodeVersion(stored.subject, version));
+  if (heads !== undefined) return heads;
+  throw new Refusal('not_found', 'this node does not hold that version yet; try again shortly');
+}
+
+/** `undefined` unless the subject has all these changes, and no two are the same. */
+export function revisionsOf(
+  { history }: StoredSubject,
+  refs: readonly ChangeRef[],
+): number[] | undefined {
+  const revisions = new Set(refs.flatMap((ref) => history.find(ref) ?? []));
+  return revisions.size === refs.length ? [...revisions] : undefined;
+}
+
+/** In an order that is the same on every node. */
+export function refsOf({ log }: StoredSubject, revisions: readonly number[]): ChangeRef[] {
+  return revisions.map((revision) => refOf(log.stamp(revision))).sort(byHash);
 }
 
 function decodeVersion(subject: Hash, version: string): ChangeRef[] {

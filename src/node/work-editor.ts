@@ -1,8 +1,8 @@
 import { type Assertion, encodeAssertions } from '../content/assertions.js';
 import { codePointLength } from '../content/code-points.js';
 import { isSamePlace } from '../content/conflicts/conflicts.js';
-import { type Delta, type DeltaOp, deltaOf, type Splice } from '../content/delta.js';
-import { wordDiff } from '../content/diff/word-diff.js';
+import { type Delta, type DeltaOp, deltaOf } from '../content/delta.js';
+import { editionDiff } from '../content/diff/edition-diff.js';
 import {
   draftArchive,
   draftCreation,
@@ -10,9 +10,12 @@ import {
   draftResolve,
   draftRestore,
 } from '../content/drafting.js';
+import { type Edition, editionAt, editionOf } from '../content/edition.js';
+import { HOLE } from '../content/element.js';
+import type { Range } from '../content/weave/stretches.js';
 import type { Work } from '../content/work.js';
 import type { WorkView } from '../content/work-view.js';
-import { WOVEN_CODE_POINTS_MAX } from '../runtime/limits.js';
+import { Refusal } from '../runtime/refusal.js';
 import {
   type ChangeWriter,
   checkText,
@@ -20,18 +23,31 @@ import {
   type RequestKey,
   sourceOf,
 } from './change-writer.js';
-import { Refusal } from '../runtime/refusal.js';
 import type { Grabs } from './grabs.js';
-import type { StoredWork } from './stored-work.js';
-import { headsOf } from './version.js';
+import { checkRange } from './pins.js';
+import { type StoredWork, viewAt } from './stored-work.js';
+import { refsOf } from './version.js';
+import { checkLength, checkRoom } from './work-limits.js';
 import type { WorkReader } from './work-reader.js';
 
 export interface Resolution {
   readonly conflictId: number;
   readonly text: string;
+  /** Which alternative the text is made from. By default the nearest. */
+  readonly alternative?: number | undefined;
   readonly key?: RequestKey | undefined;
   /** The version in which the client saw the conflict, so that it overrides no later edit. */
   readonly base?: string | undefined;
+}
+
+/** A range of one work that is to be copied into another. Versions default to the current. */
+export interface Quoting {
+  readonly sourceId: number;
+  readonly sourceVersion?: string | undefined;
+  readonly range: Range;
+  readonly position: number;
+  readonly base?: string | undefined;
+  readonly key?: RequestKey | undefined;
 }
 
 /** Turns clients' edits into changes. Every check comes before the first effect. */
@@ -44,19 +60,81 @@ export class WorkEditor {
     private readonly lengthMax: () => number,
   ) {}
 
-  /** Returns the work's id. */
-  create(session: number, text: string, key?: RequestKey): number {
+  /** Returns the id of the work, or of the stored edition. */
+  create(
+    session: number,
+    content: Edition | string,
+    key?: RequestKey,
+    kind: 'work' | 'edition' = 'work',
+  ): number {
+    const { text } = editionOf(content);
     checkText(text);
     checkLength(codePointLength(text), this.lengthMax());
-    return this.writer.create(requestOf(session, draftCreation(text), key));
+    return this.writer.create(requestOf(session, draftCreation(content, kind), key));
   }
 
-  /** Replaces the whole text, keeping what is unchanged. Returns the new revision. */
-  revise(session: number, id: number, text: string): number {
+  /** Replaces the whole edition, keeping what is unchanged. Returns the new revision. */
+  revise(session: number, id: number, content: Edition | string): number {
     const stored = this.openGrabbed(session, id);
-    checkText(text);
+    const edition = editionOf(content);
+    checkText(edition.text);
     const view = stored.work.view();
-    return this.edit(session, stored, view, { splices: wordDiff(view.text(), text), reach: 0 });
+    return this.edit(session, stored, view, {
+      splices: editionDiff(view.edition(), edition),
+      reach: 0,
+    });
+  }
+
+  /** Replaces what stands at a position by what another edition has there. */
+  rebind(session: number, id: number, position: number, other: Edition): number {
+    const stored = this.openGrabbed(session, id);
+    checkText(other.text);
+    const view = stored.work.view();
+    const range = { start: position, end: position + 1 };
+    const isHeld =
+      position >= 0 && position < view.length() && view.elements(range)[0]?.spelling !== HOLE;
+    const replacement = editionAt(other, position);
+    if (!isHeld || replacement === undefined) {
+      const which = isHeld ? 'the new edition' : 'the work';
+      throw new Refusal('invalid_argument', `${which} has nothing at position ${position}`);
+    }
+    const splice = {
+      start: position,
+      deleted: 1,
+      inserted: replacement.text,
+      elements: replacement.elements,
+    };
+    return this.edit(session, stored, view, { splices: [splice], reach: 0 });
+  }
+
+  /** Inserts a range of a work, and records where it came from. Returns the new revision. */
+  quote(session: number, id: number, quoting: Quoting): number {
+    const { sourceId, sourceVersion, range, position, base, key } = quoting;
+    this.reader.subjectOf(id);
+    if (key !== undefined && (base === undefined || sourceVersion === undefined)) {
+      const reason = 'a retry could follow later ones, and be another change';
+      throw new Refusal('invalid_argument', `request_key needs both versions: ${reason}`);
+    }
+    const source = this.reader.open(sourceId);
+    const sourceView = viewAt(source, sourceVersion);
+    checkRange(range, sourceView.length());
+    const { text, elements } = sourceView.edition(range);
+    const quote = {
+      subject: source.subject,
+      heads: refsOf(source, sourceView.heads),
+      start: range.start,
+    };
+
+    const stored = this.reader.open(id);
+    const view = viewAt(stored, base);
+    if (position > view.length()) {
+      throw new Refusal(
+        'invalid_argument',
+        `position ${position} is past the end, at ${view.length()}`,
+      );
+    }
+    const splice = { start: position, deleted: 0, inserted: text, elements, quote };
+    return this.edit(session, stored, view, { splices: [splice], reach: 0 }, key);
   }
 
   /** Edits the current text. Returns the new revision. */
@@ -74,12 +152,12 @@ export class WorkEditor {
     key?: RequestKey,
   ): number {
     const stored = this.reader.open(id);
-    const view = stored.work.view(headsOf(stored, base));
-    return this.edit(session, stored, view, checkedDelta(ops), key);
+    return this.edit(session, stored, viewAt(stored, base), checkedDelta(ops), key);
   }
 
   /** Closes a conflict with one of its wordings, or any other text. Returns the new revision. */
-  resolve(session: number, id: number, { conflictId, text, key, base }: Resolution): number {
+  resolve(session: number, id: number, resolution: Resolution): number {
+    const { conflictId, text, alternative, key, base } = resolution;
     const stored = this.reader.open(id);
     const { work } = stored;
     checkText(text);
@@ -87,7 +165,7 @@ export class WorkEditor {
     const earlier = key && work.resolveWith(sourceOf(key));
     if (earlier !== undefined) return earlier;
 
-    const view = work.view(base === undefined ? undefined : headsOf(stored, base));
+    const view = viewAt(stored, base);
     const current = work.conflict(conflictId);
     if (current === undefined) throw noSuchConflict(work, conflictId);
     const isCurrent = view === work.view();
@@ -96,8 +174,18 @@ export class WorkEditor {
       throw new Refusal('invalid_argument', `conflict ${conflictId} is not open in that version`);
     }
     const { start, end } = conflict;
+    const alternatives = conflict.alternatives.filter(
+      (_, index) => index === (alternative ?? index),
+    );
+    if (alternatives.length === 0) {
+      throw new Refusal('invalid_argument', `conflict ${conflictId} has no such alternative`);
+    }
     checkRoom(work, [{ start, deleted: end - start, inserted: text }], this.lengthMax());
-    const request = requestOf(session, draftResolve(view, conflict, text), key);
+    const request = requestOf(
+      session,
+      draftResolve(view, { ...conflict, alternatives }, text),
+      key,
+    );
     return this.writer.write(stored, view.heads, request);
   }
 
@@ -112,7 +200,7 @@ export class WorkEditor {
       );
     }
     const view = work.view();
-    const earlier = work.view(work.history.headsUpTo(revision));
+    const earlier = work.at(revision);
     if (earlier.length() > view.length()) checkLength(earlier.length(), this.lengthMax());
     const assertions = draftRestore(view, earlier);
     return this.writer.write(stored, view.heads, requestOf(session, assertions));
@@ -175,24 +263,4 @@ function noSuchConflict(work: Work, id: number): Refusal {
 function checkedDelta(ops: readonly DeltaOp[]): Delta {
   for (const op of ops) if (op.type === 'insert') checkText(op.text);
   return deltaOf(ops);
-}
-
-function checkRoom(work: Work, splices: readonly Splice[], lengthMax: number): void {
-  let inserted = 0;
-  let deleted = 0;
-  for (const splice of splices) {
-    inserted += codePointLength(splice.inserted);
-    deleted += splice.deleted;
-  }
-  if (inserted > deleted) checkLength(work.unmergedLength + inserted - deleted, lengthMax);
-  if (inserted > 0 && work.wovenLength + inserted > WOVEN_CODE_POINTS_MAX) {
-    const limit = `the limit of ${WOVEN_CODE_POINTS_MAX} code points for all its revisions together`;
-    throw new Refusal('invalid_argument', `the work would pass ${limit}; go on in a new work`);
-  }
-}
-
-function checkLength(length: number, lengthMax: number): void {
-  if (length <= lengthMax) return;
-  const limit = `the limit for a work is ${lengthMax}`;
-  throw new Refusal('invalid_argument', `the text would have ${length} code points; ${limit}`);
 }

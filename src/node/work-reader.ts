@@ -1,11 +1,13 @@
+import type { Edition } from '../content/edition.js';
+import { cutAt, overlapping } from '../content/weave/stretches.js';
 import type { Attribution } from '../content/work-view.js';
 import type { NodeId } from '../ledger/identity.js';
-import type { SubjectLog } from '../ledger/subject-log.js';
 import { present } from '../runtime/invariant.js';
 import type { CatalogEntry, Page, Summary } from './catalog.js';
+import { Quotations, type Source, sourceOfPart } from './quotations.js';
 import type { Replica } from './replica.js';
+import { viewAt } from './stored-work.js';
 import { SubjectReader } from './subject-reader.js';
-import { headsOf } from './version.js';
 
 export interface ListedWork extends CatalogEntry {
   readonly summary: Summary;
@@ -15,16 +17,20 @@ export interface ConflictEntry {
   readonly id: number;
   readonly start: number;
   readonly end: number;
-  readonly alternatives: readonly { readonly text: string; readonly node: NodeId }[];
+  readonly alternatives: readonly (Edition & { readonly node: NodeId })[];
 }
 
 export interface AttributionEntry extends Attribution {
   readonly node: NodeId;
+  readonly source?: Source;
 }
 
 export class WorkReader extends SubjectReader<'work'> {
+  readonly quotations: Quotations;
+
   constructor(replica: Replica, self: NodeId) {
     super('work', replica, self);
+    this.quotations = new Quotations(replica.library, this.credits);
   }
 
   async list(page: Page): Promise<ListedWork[]> {
@@ -39,14 +45,17 @@ export class WorkReader extends SubjectReader<'work'> {
     return this.open(id).work.view().text();
   }
 
-  textAtRevision(id: number, revision: number): string | undefined {
-    const { work, lastRevision } = this.open(id);
-    return revision > lastRevision ? undefined : work.view(work.history.headsUpTo(revision)).text();
+  edition(id: number): Edition {
+    return this.open(id).work.view().edition();
   }
 
-  textAtVersion(id: number, version: string): string {
-    const stored = this.open(id);
-    return stored.work.view(headsOf(stored, version)).text();
+  editionAtRevision(id: number, revision: number): Edition | undefined {
+    const { work, lastRevision } = this.open(id);
+    return revision > lastRevision ? undefined : work.at(revision).edition();
+  }
+
+  editionAtVersion(id: number, version: string): Edition {
+    return viewAt(this.open(id), version).edition();
   }
 
   /** Up to `limit` conflicts, from an offset on. */
@@ -55,9 +64,13 @@ export class WorkReader extends SubjectReader<'work'> {
     const all = work.view().conflicts();
     const conflicts = all.filter((conflict) => conflict.start >= start).slice(0, limit);
     const edits = conflicts.flatMap(({ alternatives }) => alternatives.map(({ edit }) => edit));
-    const nodeOf = this.nodesOf(log, edits);
+    const nodeOf = this.credits.nodesOf(log, edits);
     return conflicts.map(({ id, start, end, alternatives }) => {
-      const credited = alternatives.map(({ text, edit }) => ({ text, node: nodeOf(edit) }));
+      const credited = alternatives.map(({ text, elements, edit }) => ({
+        text,
+        elements,
+        node: nodeOf(edit),
+      }));
       return { id, start, end, alternatives: credited };
     });
   }
@@ -65,18 +78,21 @@ export class WorkReader extends SubjectReader<'work'> {
   /** Up to `limit` stretches of the text, from an offset on. */
   attribution(id: number, start: number, limit: number): AttributionEntry[] {
     const { work, log } = this.open(id);
-    const stretches = work.view().attribution(start, limit);
-    const nodeOf = this.nodesOf(
+    const view = work.view();
+    if (start >= view.length()) return [];
+    const stretches = view.attribution({ start, end: view.length() }, limit);
+    const nodeOf = this.credits.nodesOf(
       log,
       stretches.map(({ revision }) => revision),
     );
-    return stretches.map((stretch) => ({ ...stretch, node: nodeOf(stretch.revision) }));
-  }
-
-  /** Looks the revisions up in order, so that each segment of the log is read once. */
-  private nodesOf(log: SubjectLog, revisions: readonly number[]): (revision: number) => NodeId {
-    const ascending = [...new Set(revisions)].sort((a, b) => a - b);
-    const nodes = new Map(ascending.map((revision) => [revision, this.credit(log, revision).node]));
-    return (revision) => present(nodes.get(revision));
+    const quoted = this.quotations.within(view, { start, end: stretches.at(-1)?.end ?? start });
+    const entries = stretches.flatMap(({ revision, ...stretch }) =>
+      cutAt(stretch, overlapping(quoted, stretch)).map((part) => {
+        const [around] = overlapping(quoted, part);
+        const entry = { ...part, revision, node: nodeOf(revision) };
+        return around === undefined ? entry : { ...entry, source: sourceOfPart(around, part) };
+      }),
+    );
+    return entries.slice(0, limit);
   }
 }

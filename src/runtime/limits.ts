@@ -6,7 +6,8 @@
 export const KiB = 1024;
 export const MiB = 1024 * KiB;
 
-export const FRAME_BYTES_MAX = 64 * MiB;
+/** With room for the largest blob in base64. */
+export const FRAME_BYTES_MAX = 96 * MiB;
 export const WORK_CODE_POINTS_MAX = 32 * MiB;
 /** All that was ever inserted in one work, which is what it takes in memory. */
 export const WOVEN_CODE_POINTS_MAX = 128 * MiB;
@@ -31,6 +32,27 @@ export const ELEMENT_UNITS_MAX = 1 * MiB;
 export const LABEL_DEPTH_MAX = 16;
 export const IMAGE_OPS_MAX = 256;
 export const REGION_TRANSITIONS_MAX = 100_000;
+/** The body of a link's or an endorsement's change. */
+export const JSON_BODY_BYTES_MAX = 256 * KiB;
+/** What a link keeps of the text that an end marks, in code points. */
+export const EXCERPT_LENGTH_MAX = 4096;
+export const PATH_STEPS_MAX = 256;
+export const ENDORSEMENTS_PER_REQUEST_MAX = 1024;
+export const QUOTE_DEPTH_MAX = 32;
+
+/** Shared text of this many code points is found through the index. */
+export const PASSAGE_LENGTH_MIN = 50;
+/** The largest `min_length`. */
+export const PASSAGE_LENGTH_MAX = 10_000;
+/** Each of two works that are compared run by run. */
+export const COMPARED_LENGTH_MAX = 4 * MiB;
+/** Works, editions, links or runs in one result. */
+export const RESULTS_MAX = 10_000;
+/** Matches, pairs or bundled elements in one result. */
+export const RESULT_ITEMS_MAX = 100_000;
+export const RECORDERS_MAX = 1024;
+/** Ranges of a watched passage, and entries of each filter. */
+export const RECORDER_TERMS_MAX = 256;
 
 export const ASSERTIONS_PER_CHANGE_MAX = 1_000_000;
 /** Passages and their sides, in one merge. Past it the whole text is one passage. */
@@ -56,6 +78,16 @@ export const LOBBY_MESSAGE_BYTES_MAX = 4 * MiB;
 export const STRANGERS_MAX = 128;
 
 export const BLOB_BYTES_MAX = 64 * MiB;
+export const BLOB_CHUNK_BYTES = 1 * MiB;
+export const MIME_TYPE_LENGTH_MAX = 255;
+/** How long a read waits for a blob that is announced and lacking. */
+export const BLOB_WAIT_MS = 10_000;
+export const UPLOAD_SILENCE_MS_MAX = 60_000;
+/** A larger image has no preview. */
+export const IMAGE_PIXELS_MAX = 64_000_000;
+export const PREVIEW_SIDE_PIXELS = 256;
+export const PREVIEW_SECONDS_MAX = 10;
+
 export const MEMBERS_MAX = 1024;
 /** An open federation takes no guest past this, which leaves room for those that it admits. */
 export const MEMBERS_WITH_GUESTS_MAX = 960;

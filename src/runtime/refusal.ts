@@ -1,6 +1,11 @@
 /** The error codes of protocol v2 that the node itself gives. */
 export type RefusalCode =
-  'not_found' | 'not_grabbed' | 'already_grabbed' | 'invalid_argument' | 'work_not_found';
+  | 'not_found'
+  | 'not_grabbed'
+  | 'already_grabbed'
+  | 'invalid_argument'
+  | 'work_not_found'
+  | 'server_shutting_down';
 
 /** A request that the node will not carry out. Nothing has changed. */
 export class Refusal extends Error {

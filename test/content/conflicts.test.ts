@@ -290,7 +290,7 @@ describe('a resolve', () => {
     b.replace('these', 'those');
     expect(meet(a, b)).toBe('[gone|keep those words] here');
     a.choose('keep those words!');
-    const authors = a.view().attribution(0, Infinity);
+    const authors = a.view().attribution(a.view().whole(), Infinity);
     expect(authors.map(({ end, revision }) => [end, a.changes[revision].writer])).toEqual([
       [5, 1],
       [10, 3],

@@ -201,7 +201,7 @@ describe('a result', () => {
         origin_ref: { ...ref, excerpt: 'e', start: 2, end: 5 },
         destination_ref: null,
       },
-      "0E 01 08 09 01 06 'single' 01 08 00 00 01 01 'e' 00 | 0A 01 02 01 05 00 00 00 00 00 00",
+      "0E 01 08 09 01 06 'single' 01 08 00 01 01 'e' 00 00 | 0A 01 02 01 05 00 00 00 00 00 00",
     ],
     [
       'bundle_results',

@@ -13,7 +13,8 @@ describe('the operator', () => {
   it("is whoever gives the node's token, as text or bytes, and nobody else", async () => {
     const { client } = await serve();
     const adminOps = Object.keys(OPERATIONS).filter((op) => OPERATIONS[op].permission === 'admin');
-    const payload = { transactions: [], motion: { type: 'set' }, proposal_id: '' };
+    const onRecorder = { recorder_id: 1, kind: 'works', element: { Work: { work_id: 1 } } };
+    const payload = { transactions: [], motion: { type: 'set' }, proposal_id: '', ...onRecorder };
     const refusals = () => Promise.all(adminOps.map((op) => client.refusal(op, payload)));
     for (const credential of ['Boo', { Password: '' }, { password: `${TOKEN} ` }]) {
       expect(await client.refusal('session_authenticate', { club_id: 1001, credential })).toBe(
@@ -23,7 +24,7 @@ describe('the operator', () => {
     expect(await client.call('session_authenticate', { club_id: 1000, credential: 'Boo' })).toEqual(
       [1000],
     );
-    expect(await refusals()).toEqual(Array(7).fill('admin_required'));
+    expect(await refusals()).toEqual(Array(17).fill('admin_required'));
 
     const credential = { Password: [...Buffer.from(TOKEN)] };
     await client.call('session_authenticate', { club_id: 1001, credential });

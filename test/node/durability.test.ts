@@ -98,8 +98,10 @@ describe('a restart', () => {
 
     const revisions = [12_000, 0, 1, 6000, dice.below(12_000)];
     const expected = textsAfter(patches, revisions);
-    expect(revisions.map((at) => a.node.reader.textAtRevision(id, at))).toEqual(expected);
-    expect(revisions.map((at) => a.node.reader.textAtVersion(id, versions[at]))).toEqual(expected);
+    expect(revisions.map((at) => a.node.reader.editionAtRevision(id, at)?.text)).toEqual(expected);
+    expect(revisions.map((at) => a.node.reader.editionAtVersion(id, versions[at]).text)).toEqual(
+      expected,
+    );
     expect((await a.verify()).problems).toEqual([]);
   });
 

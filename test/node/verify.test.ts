@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { nameChange } from '../../src/ledger/change.js';
 import { nameChangeRun } from '../../src/ledger/change-run.js';
+import { GrandMap } from '../../src/ledger/grand-map.js';
 import { decodePack } from '../../src/ledger/pack.js';
 import { decodeSegment, encodeSegment } from '../../src/ledger/segment.js';
 import { verifyStore } from '../../src/node/verify.js';
@@ -15,6 +16,7 @@ beforeAll(async () => {
   const [a, b] = await cluster.line('a', 'b');
   for (let round = 0; round < 3; round++) {
     const id = a.create('long '.repeat(120_000));
+    if (round === 0) a.node.hypertext.links.create(1, { origin: id, destination: id }, {});
     await cluster.run();
     b.patch(id, [0, 4, 'short']);
     await cluster.run();
@@ -37,7 +39,7 @@ const flipLast = (value) => value.map((byte, at) => (at === value.length - 1 ? b
 const rewritten = (change) => nameChange({ ...change, body: flipLast(change.body) });
 
 function rewritePack(value) {
-  const [first, ...rest] = decodePack(value).blocks;
+  const [first, ...rest] = decodePack(value, new GrandMap(sound).get).blocks;
   return packOf({ ...first, changes: first.changes.map(rewritten) }, ...rest);
 }
 
@@ -50,7 +52,7 @@ describe('verify', () => {
   it('passes a sound store, counts what it holds, and changes nothing', async () => {
     const before = sound.writeCount;
     const found = await verifyStore(sound, new MemoryStore());
-    expect(found).toEqual({ blocks: 9, changes: 9, works: 3, decisions: 3, problems: [] });
+    expect(found).toEqual({ blocks: 10, changes: 10, works: 3, decisions: 3, problems: [] });
     expect(sound.writeCount).toBe(before);
   });
 
@@ -84,6 +86,13 @@ describe('verify', () => {
       remove,
       /^the index of work \d+: .* its entry in the list/,
     ],
+    ['a missing chunk', 'ledger/chunk/', 0, remove, /^ledger\/pack\/0+: chunk \w+ is missing/],
+    ['a rewritten chunk', 'ledger/chunk/', 0, flipLast, /^ledger\/pack\/0+: /],
+    ['a missing layout', 'index/text/layout/', 0, remove, /^the shared text of work \d+/],
+    ['a rewritten tile', 'index/text/tile/', 0, flipLast, /^the shared text of work \d+/],
+    ['lost fingerprints', 'index/text/fingerprints/', 0, remove, /shared text: .* fingerprints/],
+    ['a wrong holder', 'index/text/holders/', 0, flipLast, /shared text: .* who holds/],
+    ['a link that is not filed', 'index/filed/link/', 0, remove, /^the index of links/],
     ['a missing summary', 'index/ledger/summary', 0, remove, /^the block index/],
     ['a wrong branch', 'index/ledger/branch/', 0, flipLast, /^the block index/],
     ['a wrong part', 'index/ledger/part/', 0, flipLast, /^the block index/],

@@ -158,7 +158,9 @@ describe('under partitions, crashes and restores from old copies', () => {
             member.node.reader.history(id, Infinity, dice.pick([1, 50])),
           );
           const base = dice.chance(0.3) ? version : member.node.reader.version(id);
-          const position = dice.below(member.node.reader.textAtVersion(id, base).length + 1);
+          const position = dice.below(
+            member.node.reader.editionAtVersion(id, base).text.length + 1,
+          );
           const revision = member.patch(id, [position, 0, mark + filler], base);
           const text = member.text(id);
           member.node.afterFlush(() => {
@@ -185,7 +187,8 @@ describe('under partitions, crashes and restores from old copies', () => {
       await expectConverged(members);
       const text = members[0].text(id);
       expect(acknowledged.filter((mark) => text.split(mark).length !== 2)).toEqual([]);
-      const reread = ({ at, revision }) => members[at].node.reader.textAtRevision(id, revision);
+      const reread = ({ at, revision }) =>
+        members[at].node.reader.editionAtRevision(id, revision)?.text;
       expect(readings.filter((reading) => reread(reading) !== reading.text)).toEqual([]);
       for (const { node } of members) {
         expect(Object.values(node.counters().dropped)).toEqual([0, 0, 0, 0]);

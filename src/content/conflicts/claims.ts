@@ -50,7 +50,7 @@ export class Claim implements Passage {
   keptLengths(woven: WovenHistory): readonly number[] {
     return (this.knownLengths ??= this.kept.map((side) => {
       const past = woven.history.vectorOf([side]);
-      return codePointLength(woven.wording(woven.runsIn(this.range, past), past));
+      return codePointLength(woven.wording(woven.runsIn(this.range, past), past).text);
     }));
   }
 }

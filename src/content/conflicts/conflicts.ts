@@ -1,5 +1,6 @@
 import type { ByteWriter } from '../../ledger/bytes.js';
 import { Domain, hashOf } from '../../ledger/hash.js';
+import { keyOf } from '../edition.js';
 import type { Extent, Range } from '../weave/stretches.js';
 import type { Lens } from '../weave/weave.js';
 import type { ClaimsInView } from './claims-in-view.js';
@@ -52,7 +53,7 @@ function idOf(
   const character = shared?.span.start ?? woven.weave.extentOf(range).first;
   const { writer, counter, twin, offset } = woven.namesIn(past).nameOf(character);
   const place = halfId((out) => out.uint(writer).uint(counter).uint(twin).uint(offset));
-  const texts = alternatives.slice(1).map(({ text }) => text);
+  const texts = alternatives.slice(1).map(keyOf);
   const wordings = halfId((out) => out.uint(place).list(texts.sort(), (text) => out.text(text)));
   return place * HALF_ID_BOUND + wordings;
 }

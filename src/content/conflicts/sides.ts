@@ -1,6 +1,7 @@
 // Which heads are the sides of a passage, and whose wording is shown.
 import { present } from '../../runtime/invariant.js';
 import type { Rewording } from '../base-selector.js';
+import { keyOf } from '../edition.js';
 import type { Range } from '../weave/stretches.js';
 import type { Run } from '../woven-history.js';
 import type { Passage, RecordedClaim } from './claims.js';
@@ -44,7 +45,7 @@ export function passageOver(
   const sides = contributors.map(({ revision, past, latest }) => ({
     revision,
     lastEdit: latest[0] ?? revision,
-    wording: woven.wording(runs, past),
+    wording: keyOf(woven.wording(runs, past)),
     inserts: newRuns.some((run) => woven.isShown(run, past)),
     hasClaim: claims.some((claim) => history.includes(past, claim.revision)),
   }));

@@ -1,14 +1,14 @@
 // Which wordings a stretch has, given the passages that have been found in it.
 import type { VersionVector } from '../../reconciliation/version-vector.js';
 import { present } from '../../runtime/invariant.js';
+import { type Edition, keyOf } from '../edition.js';
 import { contains, cutAt, type Range } from '../weave/stretches.js';
 import type { Lens } from '../weave/weave.js';
 import type { Run } from '../woven-history.js';
 import type { Claim } from './claims.js';
 import type { ClaimsInView } from './claims-in-view.js';
 
-export interface Alternative {
-  readonly text: string;
+export interface Alternative extends Edition {
   /** The revision at which the stretch read so; `undefined` for the wording that is shown. */
   readonly side: number | undefined;
   /** The last edit that made this wording. */
@@ -61,34 +61,35 @@ export class Wordings {
     const kept = this.keptSides(open);
     const shownSides = open.flatMap(({ shown }) => shown ?? []);
     const others = this.withoutReplaced(kept).map((side) => ({
-      text: this.wordingOf(side),
+      ...this.wordingOf(side),
       side,
       edit: this.lastEdit(this.editsBy(side), shownSides) ?? side,
     }));
     others.sort((a, b) => history.compare(a.edit, b.edit) || history.compare(a.side, b.side));
 
-    const text = this.shownWording();
     const keptRevisions = kept.map(({ revision }) => revision);
     const edit = present(this.lastEdit(this.edits, keptRevisions));
-    const byText = new Map<string, Alternative>([[text, { text, side: undefined, edit }]]);
-    for (const other of others) if (!byText.has(other.text)) byText.set(other.text, other);
-    return [...byText.values()];
+    const distinct = new Map<string, Alternative>();
+    for (const each of [{ ...this.shownWording(), side: undefined, edit }, ...others]) {
+      if (!distinct.has(keyOf(each))) distinct.set(keyOf(each), each);
+    }
+    return [...distinct.values()];
   }
 
   /** The sides of these open passages that read just as the shown wording now does. */
   agreeingSides(open: readonly Claim[]): number[] {
-    const text = this.shownWording();
+    const shown = keyOf(this.shownWording());
     return this.withoutReplaced(this.keptSides(open)).filter(
-      (side) => this.wordingOf(side) === text,
+      (side) => keyOf(this.wordingOf(side)) === shown,
     );
   }
 
-  private shownWording(): string {
+  private shownWording(): Edition {
     const shown = this.runs.filter((run) => this.isInView(run));
-    return shown.map((run) => this.claims.woven.weave.textOf(run.span)).join('');
+    return this.claims.woven.editionOf(shown.map((run) => run.span));
   }
 
-  private wordingOf(side: number): string {
+  private wordingOf(side: number): Edition {
     const { woven } = this.claims;
     return woven.wording(this.runs, woven.history.vectorOf([side]));
   }

@@ -1,13 +1,13 @@
 import type { Result } from '../protocol/results.js';
 import { JsonText } from '../protocol/shapes.js';
-import type { Handlers } from './handlers.js';
+import type { HandlersFor } from './handlers.js';
 import { history } from './results.js';
 
 function materialized(json: string): Result<'materialized'> {
   return { type: 'materialized', value: new JsonText(json) };
 }
 
-export const documentHandlers: Handlers<'document_'> = {
+export const documentHandlers: HandlersFor<'document_'> = {
   document_create({ node, session }, payload) {
     const addition = {
       assertions: payload?.assertions ?? [],

@@ -6,14 +6,14 @@ import { exchangeKeyOf } from '../../ledger/identity.js';
 import type { Node } from '../../node/node.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { Status } from '../protocol/federation-shapes.js';
-import type { Handlers } from './handlers.js';
+import type { HandlersFor } from './handlers.js';
 import { verdict } from './results.js';
 import { checked, idPrefix } from './transactions.js';
 
 const INVITE_LIFETIME_SECONDS = 24 * 3600;
 const INVITE_LIFETIME_SECONDS_MAX = 366 * INVITE_LIFETIME_SECONDS;
 
-export const federationHandlers: Handlers<'federation_'> = {
+export const federationHandlers: HandlersFor<'federation_'> = {
   federation_info({ node }) {
     const { federationId, mode } = node.federation.overview();
     const keys = {
@@ -22,7 +22,7 @@ export const federationHandlers: Handlers<'federation_'> = {
       kex_key: [...fromHex(exchangeKeyOf(node.id))],
     };
     const names = { server_id: node.id, federation_id: federationId };
-    const counts = { work_count: node.reader.count, edition_count: 0 };
+    const counts = { work_count: node.reader.count, edition_count: node.hypertext.editions.count };
     return {
       type: 'federation_info_result',
       value: {

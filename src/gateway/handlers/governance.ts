@@ -10,14 +10,14 @@ import type { Node } from '../../node/node.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { Batch } from '../protocol/federation-shapes.js';
 import type { Result } from '../protocol/results.js';
-import type { Handlers } from './handlers.js';
+import type { HandlersFor } from './handlers.js';
 import { verdictOf } from './results.js';
 import { actOf, completed, idPrefix, keysOf, transactionOf } from './transactions.js';
 
 /** A long log is read in parts, so that other clients are served meanwhile. */
 const DECISIONS_PER_TURN = 200;
 
-export const governanceHandlers: Handlers<'membership_' | 'governance_'> = {
+export const governanceHandlers: HandlersFor<'membership_' | 'governance_'> = {
   membership_list: ({ node }) => ({ type: 'membership_list_result', value: membersOf(node) }),
 
   membership_sync: ({ node }) => ({ type: 'membership_sync_result', value: membersOf(node) }),

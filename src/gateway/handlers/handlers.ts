@@ -12,10 +12,18 @@ export interface Caller {
   session: Session;
 }
 
-/** The operations whose names start so, each translated into calls on the node. */
-export type Handlers<Prefix extends string = ''> = {
-  readonly [Name in Extract<OperationName, `${Prefix}${string}`>]: (
-    caller: Caller,
-    payload: PayloadOf<Name>,
-  ) => ResultOf<Name> | Promise<ResultOf<Name>>;
-};
+type Handler<Name extends OperationName> = (
+  caller: Caller,
+  payload: PayloadOf<Name>,
+) => ResultOf<Name> | Promise<ResultOf<Name>>;
+
+export type Handlers = { readonly [Name in OperationName]: Handler<Name> };
+
+/** The operations of one family, each translated into calls on the node. */
+export type HandlersOf<Family> = Pick<Handlers, Extract<keyof Family, OperationName>>;
+
+/** Those of them whose names start so. */
+export type HandlersFor<Prefix extends string> = Pick<
+  Handlers,
+  Extract<OperationName, `${Prefix}${string}`>
+>;

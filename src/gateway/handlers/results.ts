@@ -1,8 +1,10 @@
 import type { Verdict } from '../../federation/operator.js';
+import type { Bounded } from '../../node/bounded.js';
+import type { Page } from '../../node/catalog.js';
 import type { HistoryEntry } from '../../node/subject-reader.js';
+import { RESULTS_MAX } from '../../runtime/limits.js';
 import type { Result } from '../protocol/results.js';
 import { PUBLIC_CLUB } from '../protocol/shapes.js';
-import { editionOf } from '../protocol/work-shapes.js';
 
 export const VOID = { type: 'void' } as const;
 
@@ -10,8 +12,13 @@ export function humber(value: number): Result<'humber'> {
   return { type: 'humber', value };
 }
 
-export function edition(text: string): Result<'edition'> {
-  return { type: 'edition', value: editionOf(text) };
+/** The field of a result that a limit has cut. */
+export function truncation({ isCut }: Bounded<unknown>): { truncated?: true } {
+  return isCut ? { truncated: true } : {};
+}
+
+export function pageOf({ limit, after }: { limit?: number | null; after?: number | null }): Page {
+  return { limit: Math.min(limit ?? RESULTS_MAX, RESULTS_MAX), after: after ?? undefined };
 }
 
 export function creditTo(node_id: string): { node_id: string; author: number } {

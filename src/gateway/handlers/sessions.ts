@@ -1,10 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { ProtocolError } from '../protocol/errors.js';
 import { BUILT_IN_CLUBS, PUBLIC_CLUB } from '../protocol/shapes.js';
-import type { Handlers } from './handlers.js';
+import type { SESSION_OPERATIONS } from '../protocol/table/sessions.js';
+import type { HandlersOf } from './handlers.js';
 import { VOID } from './results.js';
 
-export const sessionHandlers: Handlers<'session_' | 'server_'> = {
+export const sessionHandlers: HandlersOf<typeof SESSION_OPERATIONS> = {
   session_connect(caller) {
     if (!caller.sessions.isLive(caller.session)) caller.session = caller.sessions.begin();
     return { type: 'id', value: caller.session.id };
@@ -41,7 +42,7 @@ export const sessionHandlers: Handlers<'session_' | 'server_'> = {
       session_count: sessions.count,
       work_count: node.reader.count,
       club_count: Object.keys(BUILT_IN_CLUBS).length,
-      edition_count: 0,
+      edition_count: node.hypertext.editions.count,
       is_accepting_connections: true,
     },
   }),

@@ -1,37 +1,30 @@
+import type { Node } from '../../node/node.js';
+import type { PayloadOf } from '../protocol/operations.js';
+import type { Result } from '../protocol/results.js';
 import { PUBLIC_CLUB } from '../protocol/shapes.js';
-import type { Handlers } from './handlers.js';
-import { creditTo, edition, history, humber, VOID } from './results.js';
+import type { WORK_OPERATIONS } from '../protocol/table/works.js';
+import { edition, editionFrom, entriesOut, sourceField } from './elements.js';
+import type { HandlersOf } from './handlers.js';
+import { creditTo, history, humber, VOID } from './results.js';
 
-export const workHandlers: Handlers<'work_'> = {
-  work_create: ({ node, session }, { edition: text, request_key }) => ({
+export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
+  work_create: ({ node, session }, { edition: given, request_key }) => ({
     type: 'id',
-    value: node.editor.create(session.id, text, request_key ?? undefined),
+    value: node.editor.create(session.id, editionFrom(given), request_key ?? undefined),
   }),
 
-  async work_list({ node }, page) {
-    const entries = await node.reader.list({
-      after: page?.after ?? undefined,
-      limit: page?.limit ?? Infinity,
-      archived: page?.archived ?? false,
-    });
-    const value = entries.map(({ id, subject, lastRevision, summary }) => ({
-      work_id: id,
-      owner: PUBLIC_CLUB,
-      revision_count: lastRevision,
-      is_grabbed: node.grabs.holderOf(subject) !== undefined,
-      conflict_count: summary.conflictCount,
-      ...(summary.title === '' ? {} : { title: summary.title }),
-    }));
-    return { type: 'work_list', value };
-  },
+  work_list: ({ node }, page) => list(node, page),
 
-  work_get_edition: ({ node }, { work_id }) => edition(node.reader.text(work_id)),
+  work_list_by_owner: ({ node }, { owner, ...page }) =>
+    owner === PUBLIC_CLUB ? list(node, page) : { type: 'work_list', value: [] },
+
+  work_get_edition: ({ node }, { work_id }) => edition(node.reader.edition(work_id)),
 
   work_revision_count: ({ node }, { work_id }) => humber(node.reader.lastRevision(work_id)),
 
   work_fetch_revision({ node }, { work_id, number }) {
-    const text = node.reader.textAtRevision(work_id, number);
-    return text === undefined ? VOID : edition(text);
+    const held = node.reader.editionAtRevision(work_id, number);
+    return held === undefined ? VOID : edition(held);
   },
 
   work_version: ({ node }, { work_id }) => ({
@@ -40,7 +33,7 @@ export const workHandlers: Handlers<'work_'> = {
   }),
 
   work_fetch_version: ({ node }, { work_id, version }) =>
-    edition(node.reader.textAtVersion(work_id, version)),
+    edition(node.reader.editionAtVersion(work_id, version)),
 
   work_history: ({ node }, { work_id, before, limit }) =>
     history(node.reader.history(work_id, before ?? Infinity, limit ?? Infinity)),
@@ -63,12 +56,18 @@ export const workHandlers: Handlers<'work_'> = {
   work_grabber: ({ node }, { work_id }) =>
     humber(node.grabs.holderOf(node.reader.subjectOf(work_id)) ?? 0),
 
-  work_revise: ({ node, session }, { work_id, edition: text }) =>
-    humber(node.editor.revise(session.id, work_id, text)),
+  work_revise: ({ node, session }, { work_id, edition: given }) =>
+    humber(node.editor.revise(session.id, work_id, editionFrom(given))),
+
+  work_save_and_release({ node, session }, { work_id, edition: given }) {
+    node.editor.revise(session.id, work_id, editionFrom(given));
+    node.grabs.release(node.reader.subjectOf(work_id), session.id);
+    return VOID;
+  },
 
   work_revise_delta({ node, session }, { work_id, base_revision, ops }) {
     const isStale = base_revision !== node.reader.lastRevision(work_id);
-    if (isStale) return edition(node.reader.text(work_id));
+    if (isStale) return edition(node.reader.edition(work_id));
     return humber(node.editor.reviseDelta(session.id, work_id, ops));
   },
 
@@ -80,22 +79,30 @@ export const workHandlers: Handlers<'work_'> = {
   work_conflicts({ node }, { work_id, start, limit }) {
     const entries = node.reader.conflicts(work_id, start ?? 0, limit ?? Infinity);
     const value = entries.map(({ id: conflict_id, start, end, alternatives }) => {
-      const credited = alternatives.map(({ text, node }) => ({ text, ...creditTo(node) }));
+      const credited = alternatives.map((wording) => ({
+        ...{ text: wording.text, ...creditTo(wording.node) },
+        ...(wording.elements.length > 0 && { entries: entriesOut(wording) }),
+      }));
       return { conflict_id, start, end, alternatives: credited };
     });
     return { type: 'conflicts', value };
   },
 
-  work_resolve({ node, session }, { work_id, conflict_id, text, base_version, request_key }) {
-    const optional = { base: base_version ?? undefined, key: request_key ?? undefined };
-    return humber(
-      node.editor.resolve(session.id, work_id, { conflictId: conflict_id, text, ...optional }),
-    );
+  work_resolve({ node, session }, { work_id, conflict_id, text, ...optional }) {
+    const revision = node.editor.resolve(session.id, work_id, {
+      ...{ conflictId: conflict_id, text },
+      alternative: optional.alternative ?? undefined,
+      base: optional.base_version ?? undefined,
+      key: optional.request_key ?? undefined,
+    });
+    return humber(revision);
   },
 
   work_attribution({ node }, { work_id, start, limit }) {
     const entries = node.reader.attribution(work_id, start ?? 0, limit ?? Infinity);
-    const value = entries.map(({ node, ...stretch }) => ({ ...stretch, ...creditTo(node) }));
+    const value = entries.map(({ node, source, ...stretch }) => {
+      return { ...stretch, ...creditTo(node), ...sourceField(source) };
+    });
     return { type: 'attribution', value };
   },
 
@@ -112,3 +119,20 @@ export const workHandlers: Handlers<'work_'> = {
     return VOID;
   },
 };
+
+async function list(node: Node, page: PayloadOf<'work_list'>): Promise<Result<'work_list'>> {
+  const entries = await node.reader.list({
+    after: page?.after ?? undefined,
+    limit: page?.limit ?? Infinity,
+    archived: page?.archived ?? false,
+  });
+  const value = entries.map(({ id, subject, lastRevision, summary }) => ({
+    work_id: id,
+    owner: PUBLIC_CLUB,
+    revision_count: lastRevision,
+    is_grabbed: node.grabs.holderOf(subject) !== undefined,
+    conflict_count: summary.conflictCount,
+    ...(summary.title === '' ? {} : { title: summary.title }),
+  }));
+  return { type: 'work_list', value };
+}

@@ -24,17 +24,19 @@ export const EVENTS = {
   range_filled: {
     detector: 'fill',
     payload: z.object({ edition_be_id: natural, region: regionOut }),
-    about: 'Placeholders in that region were filled.',
+    about:
+      'A revision put content at these positions. The target may be any id, even one yet to arrive.',
   },
   element_filled: {
     detector: 'fill',
     payload: z.object({ element_be_id: natural }),
-    about: 'That placeholder was filled.',
+    about:
+      "Content replaced that placeholder. It goes to the work's watchers, and to the placeholder's.",
   },
   done: {
     detector: 'fill',
     payload: z.object({ operation_id: natural }),
-    about: 'The filling is complete.',
+    about: "The work's last placeholder was filled, in the revision that `operation_id` gives.",
   },
   work_conflicts_changed: {
     detector: 'conflicts',
@@ -44,7 +46,7 @@ export const EVENTS = {
   result_recorded: {
     detector: 'recorder',
     payload: z.object({ recorder_id: natural, result: recorded }),
-    about: 'The recorder has a new result.',
+    about: 'The recorder has a new result. Only the operator may subscribe.',
   },
 } as const satisfies Record<string, Event>;
 

@@ -13,8 +13,8 @@ const refFields = {
   kind: z.enum(['single', 'multi']),
   work_context: natural.nullable(),
   original_context: natural.nullable(),
-  path_context: z.array(pathStep).optional(),
   excerpt: z.string().optional(),
+  path_context: z.array(pathStep).optional(),
   /** Where the passage now lies. The rest is as it was when the end was set. */
   start: ours(natural.optional()),
   end: ours(natural.optional()),

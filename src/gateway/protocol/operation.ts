@@ -1,5 +1,6 @@
 // What a row of the table of operations says.
 import { z } from 'zod';
+import { regionIn } from './element-shapes.js';
 import type { Tag } from './results.js';
 import { natural } from './shapes.js';
 import { wireAs } from './wire.js';
@@ -25,3 +26,4 @@ export const nothing = wireAs(
   z.undefined(),
 );
 export const onWork = z.object({ work_id: natural });
+export const onRegion = onWork.extend({ region: regionIn.nullish() });

@@ -1,15 +1,27 @@
 // The one table of operations. Decoding, permissions and the handlers' types all come from it.
 import type { z } from 'zod';
 import type { Result } from './results.js';
+import { BLOB_OPERATIONS } from './table/blobs.js';
 import { DOCUMENT_OPERATIONS } from './table/documents.js';
+import { EDITION_OPERATIONS } from './table/editions.js';
+import { ENDORSEMENT_OPERATIONS } from './table/endorsements.js';
 import { FEDERATION_OPERATIONS } from './table/federation.js';
+import { LINK_OPERATIONS } from './table/links.js';
+import { RECORDER_OPERATIONS } from './table/recorders.js';
 import { SESSION_OPERATIONS } from './table/sessions.js';
+import { SHARING_OPERATIONS } from './table/sharing.js';
 import { WORK_OPERATIONS } from './table/works.js';
 
 // Opcodes below 0x4000 are upstream's, and the rest are ours.
 export const OPERATIONS = {
   ...SESSION_OPERATIONS,
   ...WORK_OPERATIONS,
+  ...EDITION_OPERATIONS,
+  ...LINK_OPERATIONS,
+  ...SHARING_OPERATIONS,
+  ...ENDORSEMENT_OPERATIONS,
+  ...BLOB_OPERATIONS,
+  ...RECORDER_OPERATIONS,
   ...DOCUMENT_OPERATIONS,
   ...FEDERATION_OPERATIONS,
 };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { blobMeta, blobStats, overlayInfo } from './blob-shapes.js';
 import { bundle, elementOut, regionOut } from './element-shapes.js';
 import * as federation from './federation-shapes.js';
 import * as hypertext from './hypertext-shapes.js';
@@ -36,6 +37,9 @@ export const RESULTS = {
   text_transclusion_results: z.array(hypertext.textTranscluder),
   shared_regions: z.array(hypertext.sharedRegion),
   refs: z.array(hypertext.reference),
+  blob_meta: blobMeta,
+  blob_stats_info: blobStats,
+  overlay_info: overlayInfo,
   label_info: z.object({ label_id: natural }),
   label_positions: z.object({ label_id: natural, positions: regionOut }),
   bundle_results: z.object({ bundles: z.array(bundle) }),

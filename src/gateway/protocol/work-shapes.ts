@@ -1,8 +1,13 @@
 // Editions, and what is listed of a work.
 import { z } from 'zod';
+import { POSITIONS_MAX } from '../../runtime/limits.js';
+import { elementIn } from './element-in.js';
 import { entriesOut, source } from './element-shapes.js';
-import { natural, ours } from './shapes.js';
+import { listOf, natural, ours, position } from './shapes.js';
 import { wireAs } from './wire.js';
+
+const tooMany = `an edition has at most ${POSITIONS_MAX} entries`;
+const entries = listOf(z.tuple([position, elementIn]), POSITIONS_MAX, tooMany);
 
 /** An edition as a client may spell it: with upstream's one key, or with `type` and `value`. */
 export const editionIn = z.union(
@@ -11,8 +16,10 @@ export const editionIn = z.union(
     z.object({ text: z.string() }).transform(({ text }) => text),
     z.object({ type: z.literal('text'), value: z.string() }).transform(({ value }) => value),
     z.object({ type: z.literal('empty') }).transform(() => ''),
+    z.object({ entries }).transform((given) => given.entries),
+    z.object({ type: z.literal('entries'), value: entries }).transform(({ value }) => value),
   ],
-  { error: 'expected {"text":"..."} or "empty"' },
+  { error: 'expected {"text":"..."}, {"entries":[[position, element], ...]} or "empty"' },
 );
 
 /** An edition as we send it: in both spellings at once. */
@@ -22,13 +29,9 @@ export const editionOut = z.union([
   z.object({ type: z.literal('empty'), empty: z.null() }),
 ]);
 
-export function editionOf(text: string): z.output<typeof editionOut> {
-  return text === '' ? { type: 'empty', empty: null } : { type: 'text', value: text, text };
-}
-
 wireAs(
   editionOut,
-  z.union([z.object({ text: z.string() }), z.object({ entries: entriesOut }), z.literal('empty')]),
+  z.union([z.object({ text: z.string() }), z.object({ entries }), z.literal('empty')]),
 );
 wireAs(editionIn, editionOut);
 

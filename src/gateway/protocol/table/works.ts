@@ -78,6 +78,20 @@ export const WORK_OPERATIONS = {
     results: ['work_list'],
     about: 'Ascending by id. With `archived: true`, the archived works in place of the others.',
   },
+  work_list_by_owner: {
+    opcode: 0x0315,
+    permission: 'read',
+    payload: z.object({ owner: natural, limit, after: natural.nullish() }),
+    results: ['work_list'],
+    about: 'Every work is owned by the public club.',
+  },
+  work_save_and_release: {
+    opcode: 0x0333,
+    permission: 'edit',
+    payload: onWork.extend({ edition: editionIn }),
+    results: ['void'],
+    about: '`work_revise`, and then `work_release`.',
+  },
   work_revise_delta: {
     opcode: 0x0316,
     permission: 'edit',
@@ -132,16 +146,19 @@ export const WORK_OPERATIONS = {
       text: z.string(),
       base_version: optionalVersion,
       request_key: requestKey,
+      alternative: natural.nullish(),
     }),
     results: ['humber'],
-    about: 'Gives the new revision. Needs no grab.',
+    about:
+      'Gives the new revision. Needs no grab. `alternative`, counted from 0, picks among wordings that differ only in their elements.',
   },
   work_attribution: {
     opcode: 0x4007,
     permission: 'read',
     payload: onWork.extend({ limit, start: natural.nullish() }),
     results: ['attribution'],
-    about: 'In order, one entry for each stretch that a revision wrote.',
+    about:
+      'In order, one entry for each stretch that a revision wrote. A quoted one has a `source`.',
   },
   work_restore: {
     opcode: 0x4008,

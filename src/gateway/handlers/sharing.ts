@@ -1,0 +1,154 @@
+import { type Region, transitionsOf } from '../../content/region.js';
+import { type Bounded, bounded } from '../../node/bounded.js';
+import type { Node } from '../../node/node.js';
+import type { Transcluder, Transclusion } from '../../node/transcluders.js';
+import { present } from '../../runtime/invariant.js';
+import { PASSAGE_LENGTH_MIN, RESULTS_MAX } from '../../runtime/limits.js';
+import type { Result } from '../protocol/results.js';
+import { PUBLIC_CLUB } from '../protocol/shapes.js';
+import type { SHARING_OPERATIONS } from '../protocol/table/sharing.js';
+import { regionOrAll } from './elements.js';
+import type { HandlersOf } from './handlers.js';
+import { humber, pageOf, truncation } from './results.js';
+
+const REFS_BY_DEFAULT = 100;
+const RUN_LENGTH_BY_DEFAULT = 2;
+const DEPTH_BY_DEFAULT = 10;
+
+export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
+  async work_find_refs({ node }, { work_id, min_length, limit }) {
+    const count = Math.min(limit ?? REFS_BY_DEFAULT, RESULTS_MAX);
+    const found = await node.hypertext.searches.references(
+      work_id,
+      min_length ?? PASSAGE_LENGTH_MIN,
+      count,
+    );
+    const value = found.items.map(({ id, title, sharedLength, first }) => {
+      return { work_id: id, title, shared_length: sharedLength, first_work_id: first };
+    });
+    return { type: 'refs', value, ...truncation(found) };
+  },
+
+  async find_text_transcluders({ node }, { text, ...page }) {
+    const found = await node.hypertext.searches.occurrences(text, pageOf(page));
+    const value = found.items.map(({ id, revision, matches }) => ({
+      ...{ work_id: id, owner: PUBLIC_CLUB, revision_count: revision, matches: [...matches] },
+      first_work_id: present(found.first),
+    }));
+    return { type: 'text_transclusion_results', value, ...truncation(found) };
+  },
+
+  async find_shared_regions({ node }, { work_a, work_b, filter_text, min_length, limit }) {
+    if ([work_a, work_b].some((id) => node.reader.find(id) === undefined)) {
+      return { type: 'shared_regions', value: [] };
+    }
+    const found = await node.hypertext.comparisons.runs(work_a, work_b, {
+      lengthMin: min_length ?? RUN_LENGTH_BY_DEFAULT,
+      filter: filter_text ?? '',
+      limit: pageOf({ limit }).limit,
+    });
+    const value = found.items.map(({ start, otherStart, length, text, first }) => ({
+      ...{ work_id: work_b, start_a: start, end_a: start + length },
+      ...{ start_b: otherStart, end_b: otherStart + length, text, first_work_id: first },
+    }));
+    return { type: 'shared_regions', value, ...truncation(found) };
+  },
+
+  async range_works({ node }, { work_id, region }) {
+    const found = await ofRegion(node, work_id, regionOrAll(region), true);
+    const works = listed(found.transcluders.filter(({ kind }) => kind === 'work'));
+    const value = { work_ids: idsOf(works, 'work'), region: transitionsOf(found.region) };
+    return { type: 'range_works_result', value, ...truncation(works) };
+  },
+
+  async range_transcluders({ node }, { work_id, region, direct_only }) {
+    const found = await ofRegion(node, work_id, regionOrAll(region), direct_only === true);
+    const all = listed(found.transcluders);
+    const ids = { edition_ids: idsOf(all, 'edition'), work_ids: idsOf(all, 'work') };
+    const value = { ...ids, region: transitionsOf(found.region) };
+    return { type: 'range_transcluders_result', value, ...truncation(all) };
+  },
+
+  async find_transcluders({ node }, { content_be_id }) {
+    const found = listed(await node.hypertext.transcluders.ofWhole(content_be_id));
+    const value = found.items.map(({ kind, id, isDirect }) => {
+      return { element_type: kind, element_id: id, is_direct: isDirect };
+    });
+    return { type: 'transclusion_results', value, ...truncation(found) };
+  },
+
+  async find_works_for_content({ node }, { content_be_id }) {
+    const all = await node.hypertext.transcluders.ofWhole(content_be_id);
+    const works = listed(all.filter(({ kind }) => kind === 'work'));
+    return { type: 'work_ids', value: idsOf(works, 'work'), ...truncation(works) };
+  },
+
+  async content_shared_region({ node }, { work_a, work_b, min_length }) {
+    const found = await node.hypertext.comparisons.positions(work_a, work_b, min_length ?? 1);
+    const value = { region: transitionsOf(found.items) };
+    return { type: 'shared_region_result', value, ...truncation(found) };
+  },
+
+  content_map_shared_to: ({ node }, { work_a, work_b }) => mapping(node, work_a, work_b, false),
+
+  content_map_shared_onto: ({ node }, { work_a, work_b }) => mapping(node, work_a, work_b, true),
+
+  async edition_cost({ node }, { work_id, method }) {
+    const { total, shared, prorated, sharerCount } = await node.hypertext.searches.cost(work_id);
+    const bills = {
+      omit_shared: { billed_bytes: total - shared, method: 'omitshared' },
+      prorate_shared: { billed_bytes: prorated, method: 'prorateshared' },
+      total: { billed_bytes: total, method: 'totalshared' },
+    } as const;
+    const bill = bills[method === 'omit_shared' || method === 'prorate_shared' ? method : 'total'];
+    const bytes = { total_bytes: total, unique_bytes: total - shared, shared_bytes: shared };
+    return { type: 'storage_cost_result', value: { ...bytes, share_count: sharerCount, ...bill } };
+  },
+
+  work_transclude({ node, session }, { work_id, position, start, end, ...from }) {
+    const revision = node.editor.quote(session.id, work_id, {
+      ...{ position, range: { start, end }, sourceId: from.source_work_id },
+      sourceVersion: from.source_version ?? undefined,
+      base: from.base_version ?? undefined,
+      key: from.request_key ?? undefined,
+    });
+    return humber(revision);
+  },
+
+  transclusion_depth({ node }, { work_id, position, max_depth }) {
+    const depth = node.hypertext.editions.depthAt(work_id, position);
+    const value = { depth: Math.min(depth, max_depth ?? DEPTH_BY_DEFAULT) };
+    return { type: 'transclusion_depth_result', value };
+  },
+};
+
+function ofRegion(
+  node: Node,
+  id: number,
+  region: Region,
+  isDirectOnly: boolean,
+): Promise<Transclusion> {
+  node.reader.subjectOf(id);
+  return node.hypertext.transcluders.ofRegion(id, region, isDirectOnly);
+}
+
+function listed(all: readonly Transcluder[]): Bounded<Transcluder> {
+  return bounded(
+    all.filter(({ isArchived }) => !isArchived),
+    RESULTS_MAX,
+  );
+}
+
+function idsOf({ items }: Bounded<Transcluder>, wanted: Transcluder['kind']): number[] {
+  return items.filter(({ kind }) => kind === wanted).map(({ id }) => id);
+}
+
+async function mapping(
+  node: Node,
+  a: number,
+  b: number,
+  isOnto: boolean,
+): Promise<Result<'shared_mapping_result'>> {
+  const found = await node.hypertext.comparisons.pairs(a, b, isOnto);
+  return { type: 'shared_mapping_result', value: { pairs: found.items }, ...truncation(found) };
+}

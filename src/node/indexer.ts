@@ -1,0 +1,112 @@
+import { type Clock, Coalescer } from '../runtime/clock.js';
+import { type Log, messageOf } from '../runtime/log.js';
+import { Refusal } from '../runtime/refusal.js';
+import type { GroupCommit } from '../storage/group-commit.js';
+import type { Agenda } from '../transclusion/agenda.js';
+import type { Steps } from '../transclusion/steps.js';
+import type { Progress, TextIndex } from '../transclusion/text-index.js';
+import type { Texts } from './texts.js';
+
+/** A run of typing is indexed once in this long, unless a search needs it sooner. */
+const DELAY_MS = 1000;
+/** After a slow step, such as a large merge of heads, indexing rests this many times as long. */
+const REST_FACTOR = 9;
+
+export interface IndexerOptions {
+  readonly index: TextIndex;
+  readonly texts: Texts;
+  readonly agenda: Agenda;
+  readonly commit: GroupCommit;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly indexed: (id: number, progress: Progress) => void;
+}
+
+/** Decides when the index of shared text is brought up to date: off the path of every write. */
+export class Indexer {
+  private readonly pass: Coalescer;
+  private slowestStepMs = 0;
+  private isMerging = false;
+  private isStopped = false;
+
+  constructor(private readonly options: IndexerOptions) {
+    this.pass = new Coalescer(options.clock, DELAY_MS, () => {
+      this.slowestStepMs = 0;
+      this.inBackground(options.agenda.add('index', this.catchUp()));
+    });
+  }
+
+  async start(): Promise<void> {
+    await this.options.index.resume();
+    if (this.options.index.pendingIds.size > 0) this.pass.request();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.pass.cancel();
+  }
+
+  noteRevised(id: number): void {
+    this.options.index.noteRevised(id);
+    if (!this.isStopped) this.pass.request(Math.max(DELAY_MS, REST_FACTOR * this.slowestStepMs));
+  }
+
+  /** Call it before each flush. */
+  stage(): void {
+    const { index, agenda } = this.options;
+    index.stage();
+    if (this.isMerging || !index.postings.some((postings) => postings.needsMerging)) return;
+    this.isMerging = true;
+    this.inBackground(agenda.add('merge', this.merge()));
+  }
+
+  /** Runs a search on an index that has every write made so far, and stands still meanwhile. */
+  search<Result>(steps: () => Steps<Result>): Promise<Result> {
+    const afterCatchingUp = function* (catchUp: Steps): Steps<Result> {
+      yield* catchUp;
+      return yield* steps();
+    };
+    return this.options.agenda.add('index', afterCatchingUp(this.catchUp()));
+  }
+
+  private *catchUp(): Steps {
+    const { index } = this.options;
+    for (const id of [...index.pendingIds]) {
+      // A work that takes several steps is kept loaded. The others leave the cache as it was.
+      for (let isLarge = false; this.step(id, isLarge); isLarge = true) yield;
+      yield;
+    }
+  }
+
+  /** Says whether there is more to do. */
+  private step(id: number, isLarge: boolean): boolean {
+    const { index, texts, commit, clock, log, indexed } = this.options;
+    const startedAt = clock.elapsed();
+    let work;
+    try {
+      work = (isLarge ? texts.open(id) : texts.peek(id)).work;
+      work.view();
+    } catch (error) {
+      // One work that cannot be read must not stop the node, or every search.
+      log.error({ err: error }, `cannot index ${id}: ${messageOf(error)}`);
+      index.skip(id);
+      return false;
+    }
+    const progress = commit.atomically(() => index.step(id, work));
+    indexed(id, progress);
+    this.slowestStepMs = Math.max(this.slowestStepMs, clock.elapsed() - startedAt);
+    return index.pendingIds.has(id);
+  }
+
+  private *merge(): Steps {
+    for (const postings of this.options.index.postings) yield* postings.merge();
+    this.isMerging = false;
+  }
+
+  private inBackground(item: Promise<void>): void {
+    item.catch((error: unknown) => {
+      if (error instanceof Refusal) return;
+      this.options.log.error({ err: error }, `cannot keep up the index: ${messageOf(error)}`);
+    });
+  }
+}

@@ -1,0 +1,157 @@
+import type { Element } from '../content/element.js';
+import { clip, regionFrom } from '../content/region.js';
+import type { Clock } from '../runtime/clock.js';
+import { RECORDER_TERMS_MAX } from '../runtime/limits.js';
+import { Refusal } from '../runtime/refusal.js';
+import type { GroupCommit } from '../storage/group-commit.js';
+import type { Agenda } from '../transclusion/agenda.js';
+import type { Fossil, Fossils, Recorded, RecorderQuery } from '../transclusion/fossils.js';
+import type { Steps } from '../transclusion/steps.js';
+import { Audiences } from './audiences.js';
+import type { Bounded } from './bounded.js';
+import type { Endorsements } from './endorsements.js';
+import { pinOf } from './pins.js';
+import type { Texts } from './texts.js';
+import type { WorkReader } from './work-reader.js';
+
+/** The owner of every work. */
+const PUBLIC_CLUB = 1000;
+
+/** Something that a recorder is asked to record. */
+export interface Observation extends Omit<Recorded, 'number' | 'time'> {
+  /** Where it was seen, to be held against the recorder's region. */
+  readonly position?: number | undefined;
+}
+
+export interface RecordersOptions {
+  readonly fossils: Fossils;
+  readonly works: WorkReader;
+  readonly texts: Texts;
+  readonly endorsements: Endorsements;
+  readonly agenda: Agenda;
+  readonly commit: GroupCommit;
+  readonly clock: Clock;
+  /** Told of each recorder that is made or extinguished. */
+  readonly changed: (fossil: Fossil) => void;
+}
+
+/** Standing queries, which gather results for as long as anyone holds a reference to them. */
+export class Recorders {
+  private readonly audiences: Audiences<number, Recorded>;
+
+  constructor(private readonly options: RecordersOptions) {
+    this.audiences = new Audiences(options.commit);
+  }
+
+  /** Returns the recorder's id. */
+  create(query: RecorderQuery): number {
+    const { fossils, changed } = this.options;
+    const id = fossils.add(query, this.pinsOf(query), this.now());
+    changed(fossils.get(id));
+    return id;
+  }
+
+  /** False if the recorder is unknown or extinct, does not take it, or has it already. */
+  async record(id: number, { position, ...observed }: Observation): Promise<boolean> {
+    const { fossils } = this.options;
+    const fossil = fossils.find(id);
+    if (fossil === undefined || (fossil.isDirectOnly && !observed.isDirect)) return false;
+    if (!isInRegion(fossil, position) || !(await this.takes(fossil, observed.element)))
+      return false;
+    if (fossils.find(id)?.isExtinct !== false) return false;
+    const recorded = fossils.record(id, { ...observed, time: this.now() });
+    if (recorded !== undefined) this.audiences.tell(id, recorded);
+    return recorded !== undefined;
+  }
+
+  results(id: number, after: number, limit: number): Bounded<Recorded> {
+    const { fossils } = this.options;
+    const left = Math.max(fossils.get(id).resultCount - after, 0);
+    const items = Array.from({ length: Math.min(left, limit) }, (_, at) =>
+      fossils.result(id, after + at + 1),
+    );
+    return { items, isCut: left > limit };
+  }
+
+  /** Returns what ends the subscription. */
+  subscribe(id: number, listener: (recorded: Recorded) => void): () => void {
+    this.options.fossils.get(id);
+    return this.audiences.subscribe(id, listener);
+  }
+
+  /** Returns the new count. With its last reference a recorder becomes extinct. */
+  refer(id: number, step: 1 | -1): number {
+    const fossil = this.options.fossils.get(id);
+    if (fossil.isExtinct && step > 0)
+      throw new Refusal('invalid_argument', `recorder ${id} is extinct`);
+    const referenceCount = Math.max(fossil.referenceCount + step, 0);
+    this.options.fossils.update(id, { referenceCount });
+    if (referenceCount === 0) this.extinguish(id);
+    return referenceCount;
+  }
+
+  /** It records no more, and keeps its results until a purge. */
+  extinguish(id: number): void {
+    const { fossils, changed } = this.options;
+    fossils.update(id, { isExtinct: true });
+    changed(fossils.get(id));
+  }
+
+  /** Deletes the extinct recorders, and says how many they were. */
+  purge(): Promise<number> {
+    return this.options.agenda.add('list', this.erodeExtinct());
+  }
+
+  private *erodeExtinct(): Steps<number> {
+    const { fossils } = this.options;
+    const extinct = fossils.all().filter(({ isExtinct }) => isExtinct);
+    for (const { id } of extinct) while (!fossils.erode(id)) yield;
+    return extinct.length;
+  }
+
+  private pinsOf({ workId, region }: RecorderQuery): Fossil['pins'] {
+    if (workId === null) return null;
+    const stored = this.options.works.open(workId);
+    if (region === null) return null;
+    const view = stored.work.view();
+    const ranges = clip(regionFrom(region), view.length());
+    if (ranges.length === 0 || ranges.length > RECORDER_TERMS_MAX) {
+      const wanted = `from 1 to ${RECORDER_TERMS_MAX} ranges of the work's text`;
+      throw new Refusal(
+        'invalid_argument',
+        `the region must hold ${wanted}; it holds ${ranges.length}`,
+      );
+    }
+    return ranges.map((range) => pinOf(stored, view, range));
+  }
+
+  private async takes(fossil: Fossil, element: Element): Promise<boolean> {
+    const { texts, endorsements } = this.options;
+    const id = idOf(fossil, element);
+    if (id === undefined || fossil.ids?.includes(id) === false) return false;
+    const { authorityClubs, endorsements: wanted } = fossil;
+    if (authorityClubs === null && wanted === null) return true;
+    const subject = texts.find(id)?.subject;
+    if (subject === undefined) return false;
+    const marks = await endorsements.on([subject]);
+    const has = (club: number, token: number | null): boolean =>
+      marks.some((mark) => mark.club === club && mark.token === token);
+    const isAnswered = authorityClubs?.some((club) => club === PUBLIC_CLUB || has(club, null));
+    return isAnswered !== false && wanted?.some(([club, token]) => has(club, token)) !== false;
+  }
+
+  private now(): number {
+    return Math.max(Math.floor(this.options.clock.now() / 1000), 0);
+  }
+}
+
+/** `undefined` for an element of the kind that a recorder does not take. */
+function idOf({ kind }: Fossil, { inner }: Element): number | undefined {
+  if (kind === 'works') return 'Work' in inner ? inner.Work.work_id : undefined;
+  return 'Edition' in inner ? inner.Edition.edition_id : undefined;
+}
+
+function isInRegion({ region }: Fossil, position: number | undefined): boolean {
+  if (region === null || position === undefined) return true;
+  return regionFrom(region).some(({ start, end }) => start <= position && position < end);
+}
