@@ -1,6 +1,7 @@
 // Runs the benchmarks that are named on the command line, or all of them.
 import { governance } from './governance.js';
 import { history } from './history.js';
+import { hypertext } from './hypertext.js';
 import type { Figure } from './measure.js';
 import { merge } from './merge.js';
 import { paper } from './paper.js';
@@ -9,6 +10,7 @@ const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = {
   history,
   paper,
   merge,
+  hypertext,
   governance,
 };
 

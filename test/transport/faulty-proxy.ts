@@ -8,6 +8,7 @@ export class FaultyProxy {
   address = '';
   /** The chunks that have passed, in both directions. */
   chunks = 0;
+  bytes = 0;
   /** Applies to the chunk of this number in each later connection. */
   fault: { chunk: number; damage: Damage } | undefined;
   faultsApplied = 0;
@@ -50,6 +51,7 @@ export class FaultyProxy {
       });
       from.on('data', (chunk: Buffer) => {
         this.chunks += 1;
+        this.bytes += chunk.length;
         if (fault !== undefined && count++ === fault.chunk) {
           this.faultsApplied += 1;
           damage(fault.damage, chunk, from, to);
