@@ -1,10 +1,16 @@
+import type { Clients } from './clients/clients.js';
 import type { Operators } from './clients/operators.js';
-import type { Writers } from './clients/writers.js';
 import type { Faults } from './faults.js';
 import type { Machine } from './machine.js';
 import type { Observer } from './observer.js';
 import { nameOf, peersOf } from './scenario/layout.js';
-import type { Schedule, Step, StepOf } from './scenario/schema.js';
+import {
+  CLIENT_ACTS,
+  type ClientAct,
+  type Schedule,
+  type Step,
+  type StepOf,
+} from './scenario/schema.js';
 import type { Timeline } from './timeline.js';
 import { Dice } from './world/dice.js';
 import { present } from '../src/runtime/invariant.js';
@@ -13,13 +19,13 @@ export interface Stage {
   readonly schedule: Schedule;
   readonly machines: readonly Machine[];
   readonly faults: Faults;
-  readonly writers: Writers;
+  readonly clients: Clients;
   readonly operators: Operators;
   readonly observer: Observer;
   readonly timeline: Timeline;
 }
 
-type ClientStep = StepOf<'create' | 'edit' | 'resolve' | 'annotate' | 'read'>;
+type ClientStep = StepOf<ClientAct>;
 type CommandStep = StepOf<'propose' | 'leave' | 'rotate-key'>;
 
 /** Carries out the steps of a schedule. */
@@ -34,16 +40,16 @@ export class Director {
   }
 
   private async serve(step: ClientStep, dice: Dice): Promise<void> {
-    const { machines, writers, observer, faults } = this.stage;
+    const { machines, clients, observer, faults } = this.stage;
     const original = this.machineOf(step.node);
     const machine = dice.pick(machines.filter(({ id }) => id === original.id));
     const knowers = machines.map(({ name }) => name);
     if (step.do !== 'edit' || !observer.isKnownOut(machine.name, knowers)) {
-      await writers[step.do](machine, dice);
+      await clients.act(step.do, machine, dice);
       return;
     }
     faults.count('write while out');
-    const text = await writers.sign(machine);
+    const text = await clients.writers.sign(machine);
     if (text === undefined || !observer.isKnownOut(machine.name, knowers)) return;
     observer.authority.forbid(
       text,
@@ -136,7 +142,7 @@ export class Director {
 }
 
 function isClientStep(step: Step): step is ClientStep {
-  return ['create', 'edit', 'resolve', 'annotate', 'read'].includes(step.do);
+  return CLIENT_ACTS.some((act) => act === step.do);
 }
 
 function isCommandStep(step: Step): step is CommandStep {

@@ -1,8 +1,10 @@
 // The end of every run, simulated or real: once the faults are over, all must come right.
+import type { Port } from '../src/cli/port.js';
 import type { Acknowledged } from './checkers/acknowledged.js';
 import type { Authority } from './checkers/authority.js';
 import { checkConverged, type Ending, readLog } from './checkers/convergence.js';
 import type { Findings } from './checkers/findings.js';
+import { checkHypertext } from './checkers/hypertext.js';
 import { readLibrary, readVersions } from './checkers/library.js';
 import type { Progress } from './checkers/progress.js';
 import type { Readings } from './checkers/readings.js';
@@ -62,6 +64,7 @@ async function compare(finale: Finale, members: readonly Site[]): Promise<boolea
       const library = await readLibrary(port);
       endings.push({ name, library, log: await readLog(port) });
       acknowledged.checkMember(name, names, versions, library);
+      await checkUploads(finale, name, port, names);
       const keys = (await port.call('federation_status')).members.map(({ node_id }) => node_id);
       const texts = [...library.works.values()].map(({ text }) => text);
       authority?.checkEnd(name, keys, texts);
@@ -69,12 +72,28 @@ async function compare(finale: Finale, members: readonly Site[]): Promise<boolea
   }
   if (new Set([...before, ...(await digests())]).size > 1) return false;
   for (const ending of endings) checkConverged(findings, endings[0] ?? ending, ending);
+  for (const { name, library } of endings.slice(0, 1)) checkHypertext(findings, name, library);
   return true;
 }
 
-function checkOwn({ acknowledged, readings }: Finale, site: Site): Promise<void> {
+function checkOwn(finale: Finale, site: Site): Promise<void> {
+  const { acknowledged, readings } = finale;
   return site.visit(async (port) => {
+    await checkUploads(finale, site.name, port, [site.name]);
     acknowledged.checkOwn(site.name, await readVersions(port), acknowledged.moment);
     await readings.readAgain(site.name, port);
   });
+}
+
+async function checkUploads(
+  { acknowledged, findings }: Finale,
+  name: string,
+  port: Port,
+  origins: readonly string[],
+): Promise<void> {
+  for (const { hash: content_hash, data } of acknowledged.uploadsAt(origins)) {
+    const isHeld = await port.call('blob_exists', { content_hash });
+    if (isHeld && (await port.call('blob_get', { content_hash })) === data) continue;
+    findings.report('durability', `${name} lacks blob ${content_hash}`);
+  }
 }

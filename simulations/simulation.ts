@@ -5,8 +5,8 @@ import { LINK_LIMITS } from '../src/runtime/limits.js';
 import { MemoryStore } from '../src/storage/memory-store.js';
 import { type Finding, Findings } from './checkers/findings.js';
 import { BOUND_MS, Progress } from './checkers/progress.js';
+import { Clients } from './clients/clients.js';
 import { Operators } from './clients/operators.js';
-import { Writers } from './clients/writers.js';
 import { Director } from './director.js';
 import { Faults } from './faults.js';
 import { playFinale } from './finale.js';
@@ -59,7 +59,7 @@ class Simulation {
   private readonly observer: Observer;
   private readonly world: Surroundings;
   private readonly faults: Faults;
-  private readonly writers: Writers;
+  private readonly clients: Clients;
   private readonly operators: Operators;
   private weather: Conditions = CALM;
 
@@ -77,7 +77,7 @@ class Simulation {
     }));
     this.world = this.surroundings();
     this.faults = new Faults(this.world, observer, machines);
-    this.writers = new Writers(machines, observer.acknowledged, observer.readings);
+    this.clients = new Clients(machines, observer.acknowledged, observer.readings);
     this.operators = new Operators(observer.authority);
   }
 
@@ -107,7 +107,7 @@ class Simulation {
   }
 
   private async play(): Promise<void> {
-    const { schedule, scheduler, observer, timeline, writers, findings, progress } = this;
+    const { schedule, scheduler, observer, timeline, clients, findings, progress } = this;
     const dice = new Dice(schedule.seed, 'run');
     const forming = this.form(dice);
     if (schedule.formed) await forming;
@@ -115,7 +115,7 @@ class Simulation {
     timeline.stormAt = timeline.now;
     this.weather = schedule.weather;
     const director = new Director({
-      ...{ schedule, writers, observer, timeline },
+      ...{ schedule, clients, observer, timeline },
       ...{ machines: this.machines, faults: this.faults, operators: this.operators },
     });
     const steps = schedule.steps.map(async (step) => {
@@ -141,7 +141,7 @@ class Simulation {
     await playFinale({
       sites,
       dice,
-      writers,
+      writers: clients.writers,
       findings,
       progress,
       acknowledged,

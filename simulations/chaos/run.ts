@@ -11,11 +11,12 @@ import { type Finding, Findings } from '../checkers/findings.js';
 import { readVersions } from '../checkers/library.js';
 import { BOUND_MS, Progress } from '../checkers/progress.js';
 import { Readings } from '../checkers/readings.js';
+import { Clients } from '../clients/clients.js';
 import { Operators } from '../clients/operators.js';
 import { attempt, type Pace } from '../clients/site.js';
-import { Writers } from '../clients/writers.js';
 import { playFinale } from '../finale.js';
 import { nameOf } from '../scenario/layout.js';
+import { CLIENT_MIX } from '../scenario/generate.js';
 import { Dice } from '../world/dice.js';
 import { Host } from './host.js';
 import { Wiring } from './wiring.js';
@@ -25,7 +26,6 @@ const FAULT_GAP_MS = [500, 2500] as const;
 const FAULT_MS = [200, 4000] as const;
 const CLIENT_GAP_MS = [20, 200] as const;
 const OPERATOR_GAP_MS = [500, 2000] as const;
-const CLIENT_ACTS = ['edit', 'edit', 'edit', 'edit', 'resolve', 'read', 'annotate'] as const;
 
 export interface ChaosOptions {
   readonly seed: number;
@@ -59,7 +59,7 @@ class Chaos implements Pace {
   private readonly readings = new Readings(this.findings);
   private readonly faults: Record<string, number> = {};
   private readonly hosts: Host[];
-  private readonly writers: Writers;
+  private readonly clients: Clients;
   /** The nodes that are killed or stopped just now. */
   private readonly struck = new Set<Host>();
   private stormEndsAt = Infinity;
@@ -76,7 +76,7 @@ class Chaos implements Pace {
       const links = { flags: wiring.flagsOf(node), doors: wiring.doorsOf(node) };
       return new Host({ name, dataDir: join(this.folder, name), ...links, failed });
     });
-    this.writers = new Writers(this.hosts, this.acknowledged, this.readings);
+    this.clients = new Clients(this.hosts, this.acknowledged, this.readings);
   }
 
   get now(): number {
@@ -114,7 +114,7 @@ class Chaos implements Pace {
   }
 
   private async play(): Promise<void> {
-    const { options, hosts, writers, findings, acknowledged, readings } = this;
+    const { options, hosts, clients, findings, acknowledged, readings } = this;
     const progress = new Progress(findings, this);
     await Promise.all(hosts.map((host) => host.start()));
     await progress.settled(hosts, { voters: hosts.length });
@@ -126,7 +126,7 @@ class Chaos implements Pace {
     await playFinale({
       sites: hosts,
       dice,
-      writers,
+      writers: clients.writers,
       findings,
       progress,
       acknowledged,
@@ -149,8 +149,8 @@ class Chaos implements Pace {
 
   private async serve(host: Host): Promise<void> {
     const dice = new Dice(this.options.seed, 'client', host.name);
-    while (this.isStorming && this.writers.hasMarks) {
-      await this.writers[dice.pick(CLIENT_ACTS)](host, dice);
+    while (this.isStorming && this.clients.writers.hasMarks) {
+      await this.clients.act(dice.pick(CLIENT_MIX), host, dice);
       await this.sleep(dice.within(CLIENT_GAP_MS));
     }
   }

@@ -1,8 +1,8 @@
 import type { Findings } from './findings.js';
-import type { Library } from './library.js';
+import { type Library, LISTED } from './library.js';
 
 export interface Write {
-  readonly kind: 'work' | 'document';
+  readonly kind: 'work' | 'document' | 'link';
   readonly id: number;
   /** Its number at the node that acknowledged it. */
   readonly revision?: number;
@@ -10,6 +10,12 @@ export interface Write {
   readonly mark?: string | undefined;
   /** Unknown if the node died before the client could ask. */
   version?: string | undefined;
+}
+
+export interface Upload {
+  readonly hash: string;
+  /** In base64. */
+  readonly data: string;
 }
 
 interface Promised {
@@ -27,6 +33,8 @@ export class Acknowledged {
   moment = 0;
   private readonly promised: Promised[] = [];
   private readonly removed = new Set<string>();
+  private readonly unlinked = new Set<number>();
+  private uploads: (Upload & { readonly origin: string; readonly moment: number })[] = [];
 
   constructor(private readonly findings: Findings) {}
 
@@ -37,6 +45,24 @@ export class Acknowledged {
   note(origin: string, write: Write): Write {
     this.promised.push({ write, origin, holders: new Map([[origin, ++this.moment]]) });
     return write;
+  }
+
+  noteLink(origin: string, id: number): void {
+    this.note(origin, { kind: 'link', id, version: LISTED });
+  }
+
+  /** Some client has tried to delete this link, so it may be gone. */
+  noteUnlinked(id: number): void {
+    this.unlinked.add(id);
+  }
+
+  noteBlob(origin: string, upload: Upload): void {
+    this.uploads.push({ ...upload, origin, moment: ++this.moment });
+  }
+
+  /** The blobs that these nodes took, and whose disks have not been lost since. */
+  uploadsAt(names: readonly string[]): Upload[] {
+    return this.uploads.filter(({ origin }) => names.includes(origin));
   }
 
   /** Some client has tried to delete these words, so they may be gone. */
@@ -55,6 +81,9 @@ export class Acknowledged {
   forget(name: string, moment: number): void {
     for (const { holders } of this.promised)
       if ((holders.get(name) ?? 0) > moment) holders.delete(name);
+    this.uploads = this.uploads.filter(
+      (upload) => upload.origin !== name || upload.moment <= moment,
+    );
   }
 
   /** A node must have what its own disk held at a moment, before anyone could have sent it again. */
@@ -97,7 +126,7 @@ export class Acknowledged {
       version === undefined
         ? held.length > (name === origin ? revision : 0)
         : held.includes(version);
-    if (!isHeld)
+    if (!isHeld && !this.unlinked.has(id))
       this.findings.report(
         'durability',
         `${name} lacks a write to ${kind} ${id} that ${origin} acknowledged`,

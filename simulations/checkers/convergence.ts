@@ -4,6 +4,16 @@ import type { Findings } from './findings.js';
 import type { Library } from './library.js';
 
 const DECISIONS_PER_PAGE = 100;
+const WORK_FIELDS = [
+  'history',
+  'version',
+  'text',
+  'conflicts',
+  'attribution',
+  'links',
+  'endorsements',
+  'refs',
+] as const;
 
 export interface Ending {
   readonly name: string;
@@ -30,7 +40,7 @@ export function checkConverged(findings: Findings, first: Ending, other: Ending)
     findings.report('convergence', `${first.name} and ${other.name} differ on ${what}`);
   for (const id of new Set([...first.library.works.keys(), ...other.library.works.keys()])) {
     const [ours, theirs] = [first, other].map(({ library }) => library.works.get(id));
-    for (const field of ['history', 'version', 'text', 'conflicts', 'attribution'] as const) {
+    for (const field of WORK_FIELDS) {
       if (!isDeepStrictEqual(ours?.[field], theirs?.[field])) differ(`the ${field} of work ${id}`);
     }
   }

@@ -1,6 +1,19 @@
 // All that a client can see of a node's library, read through the protocol.
 import type { Port } from '../../src/cli/port.js';
 
+const REFS_MAX = 10_000;
+
+/** In place of a link's versions: it is in its works' lists. */
+export const LISTED = 'listed';
+
+interface LinkView {
+  readonly link_id: number;
+  readonly origin: number;
+  readonly destination: number;
+  /** Of its origin, one for each alternative: where it lies, and the words that it was made on. */
+  readonly ranges: readonly { start: number; end: number; words: string; version: string }[];
+}
+
 export interface WorkView {
   readonly text: string;
   readonly version: string;
@@ -8,6 +21,9 @@ export interface WorkView {
   readonly attribution: readonly unknown[];
   /** Sorted, since nodes number concurrent revisions differently. */
   readonly history: readonly string[];
+  readonly links: readonly LinkView[];
+  readonly endorsements: unknown;
+  readonly refs: readonly { readonly work_id: number; readonly shared_length: number }[];
 }
 
 export interface Library {
@@ -40,6 +56,7 @@ export async function readVersions(port: Port): Promise<Map<number, string[]>> {
     );
   for (const { work_id } of await port.call('work_list')) {
     note(work_id, await port.call('work_history', { work_id }));
+    for (const { link_id } of await readLinks(port, work_id)) versions.set(link_id, [LISTED]);
   }
   for (const { document_id } of await port.call('document_list')) {
     note(document_id, await port.call('document_history', { document_id }));
@@ -60,9 +77,24 @@ async function readWork(port: Port, work_id: number): Promise<WorkView> {
     attribution: attribution.map((stretch) => ({
       ...stretch,
       revision: versionOf.get(stretch.revision),
+      source: stretch.source && { ...stretch.source, revision: undefined },
     })),
+    links: await readLinks(port, work_id),
+    endorsements: await port.call('work_endorsements', work),
+    refs: await port.call('work_find_refs', { work_id, limit: REFS_MAX }),
     history: history
       .map(({ version, parents, node_id, time }) => [version, parents, node_id, time].join())
       .sort(),
   };
+}
+
+async function readLinks(port: Port, work_id: number): Promise<LinkView[]> {
+  const links = await port.call('link_list_for_work', { work_id });
+  return links.map(({ link_id, origin, destination, origin_ref }) => {
+    const refs = origin_ref === null ? [] : [origin_ref, ...(origin_ref.alternatives ?? [])];
+    const ranges = refs.map(({ start = 0, end = 0, version = '', path_context }) => {
+      return { start, end, version, words: path_context?.[0]?.text ?? '' };
+    });
+    return { link_id, origin, destination, ranges };
+  });
 }

@@ -1,17 +1,21 @@
 import type { Port } from '../../src/cli/port.js';
 import type { Acknowledged } from '../checkers/acknowledged.js';
+import { FIRST_MARK, MARK_COUNT, MARKS, marksIn } from '../checkers/marks.js';
 import type { Readings } from '../checkers/readings.js';
 import type { Dice } from '../world/dice.js';
 import { attempt, type Site } from './site.js';
 
-/** Each edit writes a word of one character that no other edit has, so that it can be traced. */
-const FIRST_MARK = 0x4e00;
-const MARKS = /[\u4e00-\ud7a3]/g;
-const MARK_COUNT = 0xd7a3 - FIRST_MARK;
 const MARKS_IN_RESERVE = 1000;
 const WORKS_MAX = 3;
 /** Enough to seal a pack, so that catching up takes several pages. */
 const LONG_TEXT = 'long '.repeat(110_000);
+/** What stands between a new work's words. The long ones are passages that works then share. */
+const GAPS = [
+  ' ',
+  ' ',
+  ` ${'0123456789'.repeat(5)} `,
+  ` ${'abcdefghijklmnopqrstuvwxyz'.repeat(2)} `,
+];
 
 interface Edit {
   readonly ops: readonly object[];
@@ -34,7 +38,9 @@ export class Writers {
   }
 
   async create(site: Site, dice: Dice): Promise<void> {
-    await attempt(site, (port) => this.createAt(site, port, dice.chance(0.03) ? LONG_TEXT : ''));
+    await attempt(site, (port) =>
+      this.createAt(site, port, dice, dice.chance(0.03) ? LONG_TEXT : ''),
+    );
   }
 
   async edit(site: Site, dice: Dice): Promise<void> {
@@ -52,7 +58,7 @@ export class Writers {
       this.readings.noteVersion(site.name, base_version, text);
 
       const { ops, removed } = editOf(dice, text, mark);
-      this.acknowledged.noteRemoved(removed.match(MARKS) ?? []);
+      this.acknowledged.noteRemoved(marksIn(removed));
       const request_key = dice.chance(0.3) ? { client_id: mark, counter: 0 } : undefined;
       const send = async (at: Site, to: Port): Promise<void> => {
         const revision = await to.call('work_merge_delta', {
@@ -80,7 +86,7 @@ export class Writers {
       if (conflicts.length === 0 || base_version !== (await port.call('work_version', { work_id })))
         return;
       const { conflict_id, alternatives } = dice.pick(conflicts);
-      for (const { text } of alternatives) this.acknowledged.noteRemoved(text.match(MARKS) ?? []);
+      for (const { text } of alternatives) this.acknowledged.noteRemoved(marksIn(text));
       const isRewrite = dice.chance(0.3);
       const text = isRewrite ? mark : dice.pick(alternatives).text;
       const revision = await port.call('work_resolve', {
@@ -127,24 +133,24 @@ export class Writers {
     });
   }
 
-  private async pickWork(site: Site, port: Port, dice: Dice): Promise<number> {
+  async pickWork(site: Site, port: Port, dice: Dice): Promise<number> {
     const works = await port.call('work_list', { limit: WORKS_MAX });
     // Most edits go to one work, so that they meet.
     const [first] = works;
-    if (first === undefined) return this.createAt(site, port, '');
+    if (first === undefined) return this.createAt(site, port, dice, '');
     return dice.chance(0.8) ? first.work_id : dice.pick(works).work_id;
   }
 
-  private async createAt(site: Site, port: Port, filler: string): Promise<number> {
+  private async createAt(site: Site, port: Port, dice: Dice, filler: string): Promise<number> {
     const marks = [this.nextMark(), this.nextMark(), this.nextMark()];
     const work = await port.call('work_create', {
-      edition: { text: `${marks.join(' ')} ${filler}` },
+      edition: { text: `${marks.join(dice.pick(GAPS))} ${filler}` },
     });
     await this.noteWritten(site, port, { work, revision: 0, mark: marks[0] });
     return work;
   }
 
-  private async noteWritten(
+  async noteWritten(
     site: Site,
     port: Port,
     { work, revision, mark }: { work: number; revision: number; mark: string | undefined },

@@ -96,6 +96,16 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
       },
     ],
   },
+  'fixed-link': {
+    description: 'A link keeps its offsets, and does not follow its text.',
+    edits: [
+      { file: 'src/node/pins.js', find: 'now: view.follow(', put: 'now: pin, was: view.follow(' },
+    ],
+  },
+  'stale-index': {
+    description: 'A work is indexed once, and not after its edits.',
+    edits: [{ file: 'src/transclusion/tiling.js', find: 'first > last', put: 'true' }],
+  },
   'lone-approval': {
     description: 'One approval passes for a majority.',
     edits: [{ file: 'src/governance/approvals.js', find: 'Math.floor(voters / 2) + 1', put: '1' }],

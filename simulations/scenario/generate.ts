@@ -3,22 +3,25 @@
 import { faultsTolerated } from '../../consensus/index.js';
 import { Dice } from '../world/dice.js';
 import { CORE_SIZE } from './layout.js';
-import { type Conditions, LIES, type Scenario, type Schedule, type Step } from './schema.js';
+import {
+  CLIENT_ACTS,
+  type ClientAct,
+  type Conditions,
+  LIES,
+  type Scenario,
+  type Schedule,
+  type Step,
+} from './schema.js';
 
 /** How often each size from 1 is drawn. Small federations have most edge cases, and cost least. */
 const SIZE_WEIGHTS = [3, 6, 7, 20, 6, 3, 3, 1, 1, 1];
 const SIZES = SIZE_WEIGHTS.flatMap((weight, index) => Array<number>(weight).fill(index + 1));
-const CLIENT_ACTS = [
-  'edit',
-  'edit',
-  'edit',
-  'edit',
-  'edit',
-  'resolve',
-  'read',
-  'annotate',
-  'create',
-] as const;
+/** Each client's act as often as it is drawn. */
+export const CLIENT_MIX: readonly ClientAct[] = [
+  ...Array<ClientAct>(7).fill('edit'),
+  'link',
+  ...CLIENT_ACTS,
+];
 const OUTAGES = ['crash', 'power-cut', 'restart', 'pause', 'full-disk'] as const;
 
 /** Which nodes may be made to do what, so that the voters always outnumber the faulty enough. */
@@ -84,7 +87,7 @@ function clientSteps(dice: Dice, scenario: Scenario): Step[] {
   return Array.from({ length: scenario.clients }, (): Step => {
     const node = dice.within([1, scenario.nodes]);
     if (dice.chance(0.1)) return { at: at(), do: 'propose', motion: 'set', node };
-    return { at: at(), do: dice.pick(CLIENT_ACTS), node };
+    return { at: at(), do: dice.pick(CLIENT_MIX), node };
   });
 }
 

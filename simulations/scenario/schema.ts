@@ -1,6 +1,20 @@
 // A scenario, as a file gives it. docs/simulations.md describes each field.
 import { z } from 'zod';
 
+export const CLIENT_ACTS = [
+  'create',
+  'edit',
+  'resolve',
+  'annotate',
+  'read',
+  'link',
+  'quote',
+  'endorse',
+  'upload',
+] as const;
+
+export type ClientAct = (typeof CLIENT_ACTS)[number];
+
 export const NODES_MAX = 64;
 const SECONDS_MAX = 86_400;
 const STEPS_MAX = 10_000;
@@ -38,7 +52,7 @@ const atNode = timed.extend({ node });
 const lasting = atNode.extend({ for: seconds });
 
 export const step = z.discriminatedUnion('do', [
-  atNode.extend({ do: z.enum(['create', 'edit', 'resolve', 'annotate', 'read']) }),
+  atNode.extend({ do: z.enum(CLIENT_ACTS) }),
   atNode.extend({
     do: z.literal('propose'),
     motion: z.enum(MOTIONS),

@@ -1,0 +1,23 @@
+import type { Acknowledged } from '../checkers/acknowledged.js';
+import type { Readings } from '../checkers/readings.js';
+import type { ClientAct } from '../scenario/schema.js';
+import type { Dice } from '../world/dice.js';
+import { Linkers } from './linkers.js';
+import type { Site } from './site.js';
+import { Writers } from './writers.js';
+
+/** All who use a federation without operating it. */
+export class Clients {
+  readonly writers: Writers;
+  private readonly linkers: Linkers;
+
+  constructor(sites: readonly Site[], acknowledged: Acknowledged, readings: Readings) {
+    this.writers = new Writers(sites, acknowledged, readings);
+    this.linkers = new Linkers(this.writers, acknowledged);
+  }
+
+  act(act: ClientAct, site: Site, dice: Dice): Promise<void> {
+    const isLinking = act === 'link' || act === 'quote' || act === 'endorse' || act === 'upload';
+    return isLinking ? this.linkers[act](site, dice) : this.writers[act](site, dice);
+  }
+}
