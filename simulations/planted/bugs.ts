@@ -99,7 +99,7 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
   'fixed-link': {
     description: 'A link keeps its offsets, and does not follow its text.',
     edits: [
-      { file: 'src/node/pins.js', find: 'now: view.follow(', put: 'now: pin, was: view.follow(' },
+      { file: 'src/node/pins.js', find: 'now: followExtent(', put: 'now: pin, was: followExtent(' },
     ],
   },
   'stale-index': {

@@ -28,7 +28,7 @@ export class CharacterNotes<Note> {
     const found: Noted<Note>[] = [];
     if (this.entries.length === 0) return found;
     let base = 0;
-    for (const span of spans) {
+    for (const span of spans.filter(({ length }) => length > 0)) {
       const range = rangeOfSpan(span);
       for (const { start, end, note } of overlapping(this.entries, range)) {
         const first = Math.max(start, range.start);

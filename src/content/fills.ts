@@ -17,28 +17,37 @@ export interface Fills {
 export function fillsSince(view: WorkView, first: number): Fills {
   const { weave, effects, elements, history } = view.parts.woven;
   const last = history.length - 1;
-  const vacant = view
-    .elements()
-    .filter(({ spelling }) => spelling === HOLE || placeHolderIn(spelling) !== undefined);
   const lens = view.lens();
-  const written = weave.rangesOf(effects.inserted(first, last)).map(({ start, end }) => {
-    return { start: weave.offsetAtRank(lens, start), end: weave.offsetAtRank(lens, end) };
-  });
-  const gaps = vacant.map(({ offset, length }) => ({ start: offset, end: offset + length }));
-  const region = without(regionOf(written), gaps);
+  const written = regionOf(
+    weave.rangesOf(effects.inserted(first, last)).map(({ start, end }) => {
+      return { start: weave.offsetAtRank(lens, start), end: weave.offsetAtRank(lens, end) };
+    }),
+  );
+  const vacant = written.flatMap((range) =>
+    view
+      .elements(range)
+      .filter(({ spelling }) => spelling === HOLE || placeHolderIn(spelling) !== undefined)
+      .map(({ offset, length }) => ({
+        start: range.start + offset,
+        end: range.start + offset + length,
+      })),
+  );
+  const region = without(written, vacant);
 
-  const placeHolders = new Set<number>();
+  const replaced = new Set<number>();
   for (const span of effects.altered(first, last)) {
     for (const { offset, note } of elements.along([span])) {
       const id = placeHolderIn(note);
-      const character = span.start + offset;
-      if (id === undefined || weave.shows(lens, character)) continue;
-      const position = weave.offsetOf(lens, character);
-      if (overlapsAny(region, { start: position - 1, end: position + 1 })) placeHolders.add(id);
+      if (id === undefined) continue;
+      const position = weave.offsetOf(lens, span.start + offset);
+      if (overlapsAny(region, { start: position - 1, end: position + 1 })) replaced.add(id);
     }
   }
-  const isComplete = placeHolders.size > 0 && vacant.every(({ spelling }) => spelling === HOLE);
-  return { region, placeHolders: [...placeHolders], isComplete };
+  if (replaced.size === 0) return { region, placeHolders: [], isComplete: false };
+  // One that still stands somewhere has only moved.
+  const left = new Set(view.elements().flatMap(({ spelling }) => placeHolderIn(spelling) ?? []));
+  const placeHolders = [...replaced].filter((id) => !left.has(id));
+  return { region, placeHolders, isComplete: left.size === 0 };
 }
 
 function placeHolderIn(spelling: Spelling): number | undefined {

@@ -7,10 +7,10 @@ export type Region = readonly Range[];
 
 export const EVERYWHERE: Region = [{ start: -Infinity, end: Infinity }];
 
-/** The part of a region that lies in an edition of this length. */
-export function clip(region: Region, length: number): Range[] {
+/** The part of a region that lies in an edition of this length, from a position on. */
+export function clip(region: Region, length: number, from = 0): Range[] {
   return region
-    .map(({ start, end }) => ({ start: Math.max(start, 0), end: Math.min(end, length) }))
+    .map(({ start, end }) => ({ start: Math.max(start, from), end: Math.min(end, length) }))
     .filter(({ start, end }) => start < end);
 }
 

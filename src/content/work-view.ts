@@ -7,7 +7,7 @@ import type { Claims, Passage } from './conflicts/claims.js';
 import { ClaimsInView } from './conflicts/claims-in-view.js';
 import { type Conflict, conflictsIn } from './conflicts/conflicts.js';
 import type { Edition, Placed } from './edition.js';
-import type { Extent, Range, Span } from './weave/stretches.js';
+import type { Range, Span } from './weave/stretches.js';
 import type { Lens } from './weave/weave.js';
 import type { WovenHistory } from './woven-history.js';
 
@@ -83,24 +83,6 @@ export class WorkView {
 
   whole(): Range {
     return { start: 0, end: this.length() };
-  }
-
-  /**
-   * Where the characters that a past had in an extent now lie, from the first that is left to the
-   * last. If none is left, the range is empty, and lies where they were.
-   */
-  follow(extent: Extent, past: Past): Range {
-    const { woven } = this.parts;
-    const lens = this.lens();
-    const ranks = woven.weave.rangeOf(extent);
-    const start = woven.weave.offsetAtRank(lens, ranks.start);
-    const end = Math.max(woven.weave.offsetAtRank(lens, ranks.end), start);
-    if (woven.weave.shows(lens, extent.first) && woven.weave.shows(lens, extent.last)) {
-      return { start, end };
-    }
-    const stretches = this.attribution({ start, end }, Infinity);
-    const left = stretches.filter(({ revision }) => woven.history.includes(past, revision));
-    return { start: left[0]?.start ?? start, end: left.at(-1)?.end ?? start };
   }
 
   /** The start of the first line. */

@@ -1,6 +1,8 @@
 import { endorsementBodies, type Statement } from '../content/endorsement.js';
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
+import { ENDORSEMENTS_MAX } from '../runtime/limits.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { Agenda } from '../transclusion/agenda.js';
 import type { Steps } from '../transclusion/steps.js';
 import type { ChangeWriter, Request } from './change-writer.js';
@@ -34,16 +36,31 @@ export class Endorsements extends SubjectReader<'endorsement'> {
     );
   }
 
+  /** One that stands already is made anew, so that it outlives a concurrent retraction. */
   async add(session: number, target: Hash, marks: readonly Mark[]): Promise<void> {
-    const standing = new Set((await this.standingOn(target)).map(keyOf));
-    for (const mark of distinct(marks).filter((each) => !standing.has(keyOf(each)))) {
+    const standing = await this.standingOn(target);
+    if (
+      distinct([...standing, ...marks]).length >
+      Math.max(ENDORSEMENTS_MAX, distinct(standing).length)
+    ) {
+      throw new Refusal(
+        'invalid_argument',
+        `it would have over ${ENDORSEMENTS_MAX} endorsements and sponsors`,
+      );
+    }
+    for (const mark of distinct(marks)) {
       this.writer.create(requestOf(session, endorsementBodies.create({ target, ...mark })));
     }
+    this.retire(session, standing, marks);
   }
 
   async retract(session: number, target: Hash, marks: readonly Mark[]): Promise<void> {
+    this.retire(session, await this.standingOn(target), marks);
+  }
+
+  private retire(session: number, standing: readonly Standing[], marks: readonly Mark[]): void {
     const keys = new Set(marks.map(keyOf));
-    for (const { id } of (await this.standingOn(target)).filter((each) => keys.has(keyOf(each)))) {
+    for (const { id } of standing.filter((each) => keys.has(keyOf(each)))) {
       const stored = this.open(id);
       if (stored.endorsement.isRetracted) continue;
       this.writer.write(stored, [0], requestOf(session, endorsementBodies.retract()));

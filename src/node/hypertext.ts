@@ -76,7 +76,7 @@ export class Hypertext {
       changed: (fossil) => this.matchers.noteChanged(fossil),
     }));
     this.matchers = new Matchers({ ...options, fossils, recorders, transcluders, indexer, texts });
-    this.editions = new Editions(replica, self, works, random);
+    this.editions = new Editions(replica, self, works, random, agenda);
     this.links = new Links(replica, self, works, writer, agenda);
     this.searches = new Searches(index, indexer, texts, works);
     this.comparisons = new Comparisons(works, texts, agenda);

@@ -11,6 +11,8 @@ import type { Texts } from './texts.js';
 const DELAY_MS = 1000;
 /** After a slow step, such as a large merge of heads, indexing rests this many times as long. */
 const REST_FACTOR = 9;
+/** While much is being indexed, runs are left to gather, so that each posting is merged less often. */
+const CROWDING_WHILE_BUSY_MAX = 48;
 
 export interface IndexerOptions {
   readonly index: TextIndex;
@@ -26,6 +28,7 @@ export interface IndexerOptions {
 export class Indexer {
   private readonly pass: Coalescer;
   private slowestStepMs = 0;
+  private isBusy = false;
   private isMerging = false;
   private isStopped = false;
 
@@ -55,7 +58,8 @@ export class Indexer {
   stage(): void {
     const { index, agenda } = this.options;
     index.stage();
-    if (this.isMerging || !index.postings.some((postings) => postings.needsMerging)) return;
+    const crowdingMax = this.isBusy ? CROWDING_WHILE_BUSY_MAX : 0;
+    if (this.isMerging || index.postings.every(({ crowding }) => crowding <= crowdingMax)) return;
     this.isMerging = true;
     this.inBackground(agenda.add('merge', this.merge()));
   }
@@ -70,12 +74,16 @@ export class Indexer {
   }
 
   private *catchUp(): Steps {
-    const { index } = this.options;
+    const { index, commit } = this.options;
+    if (index.pendingIds.size === 0) return;
+    this.isBusy = true;
     for (const id of [...index.pendingIds]) {
       // A work that takes several steps is kept loaded. The others leave the cache as it was.
       for (let isLarge = false; this.step(id, isLarge); isLarge = true) yield;
       yield;
     }
+    this.isBusy = false;
+    commit.touch(0);
   }
 
   /** Says whether there is more to do. */
@@ -101,6 +109,8 @@ export class Indexer {
   private *merge(): Steps {
     for (const postings of this.options.index.postings) yield* postings.merge();
     this.isMerging = false;
+    // The next flush looks whether more is due.
+    this.options.commit.touch(0);
   }
 
   private inBackground(item: Promise<void>): void {

@@ -17,6 +17,7 @@ import type { StoredSubject } from './stored-subject.js';
 const CACHE_BYTES_MAX = 128 * MiB;
 /** A larger subject counts as this, so that two of any size can be in use without reloading. */
 const CACHE_BYTES_PER_SUBJECT_MAX = 56 * MiB;
+const QUICK_REVISIONS_MAX = 256;
 
 /** The block in which a change arrives. */
 export interface Arrival {
@@ -76,9 +77,17 @@ export class Library {
     return open;
   }
 
-  /** For reading only. It leaves the cache as it is, so that a sweep pushes out nothing in use. */
+  /**
+   * For reading only. What is quick to load is not cached, so that a sweep pushes out little that
+   * is in use.
+   */
   peek(subject: Hash): OpenSubject | undefined {
-    return this.cache.peek(subject) ?? this.unstaged.get(subject) ?? this.load(subject, KINDS);
+    const held = this.cache.peek(subject) ?? this.unstaged.get(subject);
+    const open = held ?? this.load(subject, KINDS);
+    if (open !== held && open !== undefined && open.stored.lastRevision > QUICK_REVISIONS_MAX) {
+      this.cache.set(subject, open);
+    }
+    return open;
   }
 
   /**

@@ -6,7 +6,7 @@ import { EXCERPT_LENGTH_MAX, JSON_BODY_BYTES_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { Agenda } from '../transclusion/agenda.js';
 import type { Steps } from '../transclusion/steps.js';
-import { type Bounded, bounded } from './bounded.js';
+import { type Bounded, bounded, ResultSize } from './bounded.js';
 import type { Page } from './catalog.js';
 import { type ChangeWriter, checkText, type Request, type RequestKey } from './change-writer.js';
 import { follow, type Followed, pinOf } from './pins.js';
@@ -100,17 +100,20 @@ export class Links extends SubjectReader<'link'> {
     const subject = this.works.find(workId);
     if (subject === undefined) return { items: [], isCut: false };
     const ids = await this.replica.library.filedUnder('link', subject, { after, limit: limit + 1 });
-    const { items, isCut } = bounded(ids, limit);
-    return { items: await this.agenda.add('list', this.readEach(items)), isCut };
+    return this.agenda.add('list', this.readEach(bounded(ids, limit)));
   }
 
-  private *readEach(ids: readonly number[]): Steps<ReadLink[]> {
-    const links: ReadLink[] = [];
+  private *readEach({ items: ids, isCut }: Bounded<number>): Steps<Bounded<ReadLink>> {
+    const items: ReadLink[] = [];
+    const size = new ResultSize();
     for (const id of ids) {
-      if (!this.open(id).link.isDeleted) links.push(this.read(id));
+      if (this.open(id).link.isDeleted) continue;
+      const link = this.read(id);
+      if (!size.fits(link)) return { items, isCut: true };
+      items.push(link);
       yield;
     }
-    return links;
+    return { items, isCut };
   }
 
   private openLive(id: number): StoredLink {

@@ -82,7 +82,7 @@ export class Matchers {
         const stored = this.options.texts.peek(id);
         return passagesHash(matcher.fossil, stored, stored.work.view()) !== last.passages;
       }
-      return last.found.has(id) ? this.lacks(matcher, id) : last.probe.mayMatch(progress);
+      return last.found.has(id) ? this.lacks(matcher, id) : last.probe.mayMatch(id, progress);
     });
   }
 

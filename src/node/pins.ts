@@ -1,4 +1,5 @@
 // A pin holds on to a range of a work by its characters, so that edits have no pins to move.
+import { followExtent } from '../content/following.js';
 import type { Pin } from '../content/link.js';
 import type { Range } from '../content/weave/stretches.js';
 import type { WorkView } from '../content/work-view.js';
@@ -52,7 +53,7 @@ export function follow(stored: StoredText, view: WorkView, pin: Pin): Followed |
   const heads = revisionsOf(stored, pin.heads);
   if (first === undefined || last === undefined || heads === undefined) return undefined;
   return {
-    now: view.follow({ first, last }, history.vectorOf(heads)),
+    now: followExtent(view, { first, last }, heads),
     version: encodeVersion(stored.subject, pin.heads),
     revision: heads.reduce((a, b) => Math.max(a, b)),
   };

@@ -1,10 +1,14 @@
 import type { Quote } from '../content/assertions.js';
-import type { Noted } from '../content/character-notes.js';
 import { keyOf } from '../content/edition.js';
-import type { Range } from '../content/weave/stretches.js';
+import { without } from '../content/region.js';
+import { byStart, cutAt, overlapping, type Range } from '../content/weave/stretches.js';
 import type { WorkView } from '../content/work-view.js';
 import type { NodeId } from '../ledger/identity.js';
-import { QUOTE_DEPTH_MAX } from '../runtime/limits.js';
+import { present } from '../runtime/invariant.js';
+import { QUOTE_DEPTH_MAX, RESULT_ITEMS_MAX } from '../runtime/limits.js';
+import type { Agenda } from '../transclusion/agenda.js';
+import type { Steps } from '../transclusion/steps.js';
+import type { Bounded } from './bounded.js';
 import type { Credits } from './credits.js';
 import type { Library } from './library.js';
 import { StoredWork } from './stored-work.js';
@@ -17,15 +21,26 @@ interface Authored extends Range {
   readonly depth: number;
 }
 
-/** Where a stretch was quoted from. Its range is that in the source's version. */
-export interface Source extends Authored {
+interface Origin {
   readonly id: number;
   readonly version: string;
   readonly revision: number;
 }
 
+/** Where a stretch was quoted from. Its range is that in the source's version. */
+export type Source = Authored & Origin;
+
 export interface Quoted extends Range {
   readonly source: Source;
+}
+
+/** A stretch of some state that says that it is a quotation. */
+interface Claim extends Range {
+  readonly quote: Quote;
+  readonly there: Range;
+  readonly key: string;
+  /** Once it has proved true: who wrote each part of the source, and the source's own claims. */
+  proof?: { readonly origin: Origin; readonly own: Authored[]; readonly claims: Claim[] };
 }
 
 /**
@@ -36,64 +51,114 @@ export class Quotations {
   constructor(
     private readonly library: Library,
     private readonly credits: Credits,
+    private readonly agenda: Agenda,
   ) {}
 
-  /** The quoted stretches of a range, ascending, cut wherever the author changes. */
-  within(view: WorkView, range: Range, hops = QUOTE_DEPTH_MAX): Quoted[] {
-    if (hops === 0) return [];
-    return view.quotes(range).flatMap((noted) => this.trace(view, range.start, noted, hops));
+  /**
+   * The quoted stretches in some ranges, ascending, and parted wherever the author changes. If the
+   * result is cut, some quotations of quotations were not followed, and name whoever quoted.
+   */
+  async within(view: WorkView, ranges: readonly Range[]): Promise<Bounded<Quoted>> {
+    const claims = ranges.flatMap((range) => claimsIn(view, range));
+    if (claims.length === 0) return { items: [], isCut: false };
+    return this.agenda.add('list', this.trace(claims));
   }
 
-  private trace(view: WorkView, base: number, noted: Noted<Quote>, hops: number): Quoted[] {
-    const { note: quote, length } = noted;
-    const here = { start: base + noted.offset, end: base + noted.offset + length };
-    const there = { start: quote.start + noted.skipped, end: quote.start + noted.skipped + length };
-    const { id, stored } = this.library.open(quote.subject) ?? {};
-    if (id === undefined || !(stored instanceof StoredWork)) return [];
-    const heads = revisionsOf(stored, quote.heads);
-    if (heads === undefined) return [];
-    const source = stored.work.view(heads);
-    const isTrue =
-      there.end <= source.length() && keyOf(source.edition(there)) === keyOf(view.edition(here));
-    if (!isTrue) return [];
-
-    const version = encodeVersion(quote.subject, quote.heads);
-    const revision = heads.reduce((a, b) => Math.max(a, b));
-    const shift = here.start - there.start;
-    return this.authors(stored, source, there, hops - 1).map((authored) => ({
-      start: authored.start + shift,
-      end: authored.end + shift,
-      source: { ...authored, id, version, revision },
-    }));
-  }
-
-  private authors(stored: StoredWork, view: WorkView, range: Range, hops: number): Authored[] {
-    const authored: Authored[] = [];
-    const add = (next: Authored): void => {
-      const last = authored.at(-1);
-      if (last?.node !== next.node || last.depth !== next.depth) authored.push(next);
-      else authored[authored.length - 1] = { ...last, end: next.end };
-    };
-    const addOwnUpTo = (end: number): void => {
-      const own = view.attribution({ start: authored.at(-1)?.end ?? range.start, end }, Infinity);
-      const nodeOf = this.credits.nodesOf(
-        stored.log,
-        own.map(({ revision }) => revision),
-      );
-      for (const { start, end, revision } of own)
-        add({ start, end, node: nodeOf(revision), depth: 1 });
-    };
-    for (const { start, end, source } of this.within(view, range, hops)) {
-      addOwnUpTo(start);
-      add({ start, end, node: source.node, depth: source.depth + 1 });
+  private *trace(claims: readonly Claim[]): Steps<Bounded<Quoted>> {
+    let level = claims;
+    let left = RESULT_ITEMS_MAX;
+    for (let depth = 0; depth < QUOTE_DEPTH_MAX && level.length > 0; depth++) {
+      left -= depth === 0 ? 0 : level.length;
+      if (left < 0) break;
+      // Turning a work to another version is costly, so each is turned to once, and in order.
+      for (const claim of level.toSorted((a, b) => byVersion(a.quote, b.quote))) {
+        this.prove(claim);
+        yield;
+      }
+      level = level.flatMap(({ proof }) => proof?.claims ?? []);
     }
-    addOwnUpTo(range.end);
-    return authored;
+    const items: Quoted[] = [];
+    for (const claim of claims) {
+      const shift = claim.start - claim.there.start;
+      for (const authored of authorsOf(claim)) {
+        const source = { ...authored, ...present(claim.proof).origin };
+        items.push({ start: authored.start + shift, end: authored.end + shift, source });
+      }
+      yield;
+    }
+    return { items, isCut: level.length > 0 };
+  }
+
+  private prove(claim: Claim): void {
+    const { quote, there, key } = claim;
+    const { id, stored } = this.library.open(quote.subject, ['work']) ?? {};
+    if (id === undefined || !(stored instanceof StoredWork)) return;
+    const heads = revisionsOf(stored, quote.heads);
+    const view = heads && stored.work.view(heads);
+    if (!heads || !view || there.end > view.length() || keyOf(view.edition(there)) !== key) return;
+
+    const stretches = view.attribution(there, Infinity);
+    const nodeOf = this.credits.nodesOf(
+      stored.log,
+      stretches.map(({ revision }) => revision),
+    );
+    const own = stretches.map(({ start, end, revision }) => ({
+      start,
+      end,
+      node: nodeOf(revision),
+      depth: 1,
+    }));
+    const version = encodeVersion(quote.subject, quote.heads);
+    const origin = { id, version, revision: heads.reduce((a, b) => Math.max(a, b)) };
+    claim.proof = { origin, own, claims: claimsIn(view, there) };
   }
 }
 
-/** The source of a part of a quoted stretch. */
-export function sourceOfPart({ start, source }: Quoted, part: Range): Source {
-  const shift = source.start - start;
-  return { ...source, start: part.start + shift, end: part.end + shift };
+/** Parts a stretch wherever a quotation starts or ends, and gives each part its source. */
+export function withSources<Stretch extends Range>(
+  stretch: Stretch,
+  quoted: readonly Quoted[],
+): (Stretch & { readonly source: Source | undefined })[] {
+  return cutAt(stretch, overlapping(quoted, stretch)).map((part) => {
+    const [around] = overlapping(quoted, part);
+    if (around === undefined) return { ...stretch, ...part, source: undefined };
+    const shift = around.source.start - around.start;
+    const source = { ...around.source, start: part.start + shift, end: part.end + shift };
+    return { ...stretch, ...part, source };
+  });
+}
+
+function claimsIn(view: WorkView, range: Range): Claim[] {
+  return view.quotes(range).map(({ offset, length, skipped, note: quote }) => {
+    const here = { start: range.start + offset, end: range.start + offset + length };
+    const there = { start: quote.start + skipped, end: quote.start + skipped + length };
+    return { ...here, quote, there, key: keyOf(view.edition(here)) };
+  });
+}
+
+function byVersion(a: Quote, b: Quote): number {
+  if (a.subject !== b.subject) return a.subject < b.subject ? -1 : 1;
+  const [first, second] = [present(a.heads[0]), present(b.heads[0])];
+  return first.counter - second.counter || first.writer - second.writer;
+}
+
+/** In the source's positions. None if the claim has not proved true. */
+function authorsOf({ proof }: Claim): Authored[] {
+  if (proof === undefined) return [];
+  const quoted = proof.claims.flatMap((claim) => {
+    const shift = claim.start - claim.there.start;
+    return authorsOf(claim).map(({ start, end, node, depth }) => {
+      return { start: start + shift, end: end + shift, node, depth: depth + 1 };
+    });
+  });
+  const own = proof.own.flatMap((each) =>
+    without([each], quoted).map((part) => ({ ...each, ...part })),
+  );
+  const joined: Authored[] = [];
+  for (const next of [...own, ...quoted].sort(byStart)) {
+    const last = joined.at(-1);
+    if (last?.node !== next.node || last.depth !== next.depth) joined.push(next);
+    else joined[joined.length - 1] = { ...last, end: next.end };
+  }
+  return joined;
 }

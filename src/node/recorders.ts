@@ -8,7 +8,7 @@ import type { Agenda } from '../transclusion/agenda.js';
 import type { Fossil, Fossils, Recorded, RecorderQuery } from '../transclusion/fossils.js';
 import type { Steps } from '../transclusion/steps.js';
 import { Audiences } from './audiences.js';
-import type { Bounded } from './bounded.js';
+import { type Bounded, ResultSize } from './bounded.js';
 import type { Endorsements } from './endorsements.js';
 import { pinOf } from './pins.js';
 import type { Texts } from './texts.js';
@@ -66,11 +66,15 @@ export class Recorders {
 
   results(id: number, after: number, limit: number): Bounded<Recorded> {
     const { fossils } = this.options;
-    const left = Math.max(fossils.get(id).resultCount - after, 0);
-    const items = Array.from({ length: Math.min(left, limit) }, (_, at) =>
-      fossils.result(id, after + at + 1),
-    );
-    return { items, isCut: left > limit };
+    const { resultCount } = fossils.get(id);
+    const items: Recorded[] = [];
+    const size = new ResultSize();
+    for (let number = after + 1; number <= resultCount; number++) {
+      const result = fossils.result(id, number);
+      if (items.length === limit || !size.fits(result)) return { items, isCut: true };
+      items.push(result);
+    }
+    return { items, isCut: false };
   }
 
   /** Returns what ends the subscription. */

@@ -1,12 +1,12 @@
-import { type Region, sizeOf } from '../content/region.js';
 import type { Range } from '../content/weave/stretches.js';
 import type { Moment } from '../ledger/precedence.js';
 import { PASSAGE_LENGTH_MIN, RESULT_ITEMS_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
-import { type Cost, costOf } from '../transclusion/cost.js';
+import { type Cost, costOf, Shares } from '../transclusion/cost.js';
 import { Needle } from '../transclusion/occurrences.js';
-import { type Sharer, sharersOf } from '../transclusion/sharers.js';
+import { DATED_PLACES_MAX, type Query, type Sharer, sharersOf } from '../transclusion/sharers.js';
 import type { Steps } from '../transclusion/steps.js';
+import { symbolsOf } from '../transclusion/symbols.js';
 import type { TextIndex } from '../transclusion/text-index.js';
 import { type Bounded, bounded } from './bounded.js';
 import type { Page } from './catalog.js';
@@ -35,6 +35,18 @@ export interface Found extends Bounded<Occurrences> {
   readonly first: number | undefined;
 }
 
+export interface SharedCost extends Cost {
+  readonly sharerCount: number;
+}
+
+/** A work as the index has it, which a write during the search does not change. */
+interface Indexed {
+  readonly revision: number;
+  readonly title: () => string;
+  /** When it first had a passage of some length, which it has at these places. */
+  readonly since: (places: readonly number[], length: number) => Moment;
+}
+
 /** Questions about shared text. Archived works are in no answer. */
 export class Searches {
   constructor(
@@ -54,36 +66,41 @@ export class Searches {
   occurrences(text: string, page: Page): Promise<Found> {
     checkText(text);
     if (text === '') throw new Refusal('invalid_argument', 'there is no text to look for');
-    return this.indexer.search(() => this.findOccurrences(new Needle(text), page));
+    return this.indexer.search(() => this.findOccurrences(text, page));
   }
 
-  cost(id: number): Promise<Cost> {
+  cost(id: number): Promise<SharedCost> {
     this.works.subjectOf(id);
     return this.indexer.search(() => this.findCost(id));
   }
 
   private *findReferences(id: number, lengthMin: number, limit: number): Steps<Bounded<Reference>> {
-    const sharers = yield* this.sharersOf(id, lengthMin, (other) => this.texts.isListedWork(other));
-    const ranked = sharers
-      .map(([other, { covered, longest }]) => ({ other, longest, sharedLength: sizeOf(covered) }))
-      .sort((a, b) => b.sharedLength - a.sharedLength || a.other - b.other);
+    const wants = (other: number): boolean => this.texts.isListedWork(other);
+    const sharers = yield* this.sharersOf(id, { lengthMin, wants });
+    const ranked = sharers.sort(([idA, a], [idB, b]) => b.size - a.size || idA - idB);
     const { items, isCut } = bounded(ranked, limit);
     const own = this.indexed(id);
     const references: Reference[] = [];
-    for (const { other, longest, sharedLength } of items) {
-      const { title, momentOf } = this.indexed(other);
-      const { start, otherStart, length } = longest;
+    for (const [other, { size, sample }] of items) {
+      const needle = yield* Needle.of(sample.symbols);
+      const places = yield* needle.startsIn(this.index, other, sample.tiles, DATED_PLACES_MAX);
+      const { title, since } = this.indexed(other);
       const isLater = this.texts.isEarlier(
-        momentOf(otherStart, length),
-        own.momentOf(start, length),
+        since(places, lengthMin),
+        own.since(sample.places, lengthMin),
       );
-      references.push({ id: other, title: title(), sharedLength, first: isLater ? other : id });
-      yield;
+      references.push({
+        id: other,
+        title: title(),
+        sharedLength: size,
+        first: isLater ? other : id,
+      });
     }
     return { items: references, isCut };
   }
 
-  private *findOccurrences(needle: Needle, { after = -1, limit }: Page): Steps<Found> {
+  private *findOccurrences(text: string, { after = -1, limit }: Page): Steps<Found> {
+    const needle = yield* Needle.of(symbolsOf(text));
     const { length } = needle.symbols;
     const candidates = yield* needle.candidates(this.index, (id) => id > after);
     const items: Occurrences[] = [];
@@ -92,15 +109,14 @@ export class Searches {
     for (const [id, tiles] of [...candidates].sort(([a], [b]) => a - b)) {
       if (!this.texts.isListedWork(id)) continue;
       const starts = yield* needle.startsIn(this.index, id, tiles, room + 1);
-      const [firstStart] = starts;
-      if (firstStart === undefined) continue;
+      if (starts.length === 0) continue;
       // A work's matches are cut only if they alone are too many, so that a next page misses none.
       const overflows = starts.length > room;
       if (items.length === limit || (overflows && items.length > 0)) {
         return { items, isCut: true, first: earliest?.id };
       }
-      const { revision, momentOf } = this.indexed(id);
-      const moment = momentOf(firstStart, length);
+      const { revision, since } = this.indexed(id);
+      const moment = since(starts.slice(0, DATED_PLACES_MAX), length);
       if (!earliest || this.texts.isEarlier(moment, earliest.moment)) earliest = { id, moment };
       const matches = starts.slice(0, room).map((start) => ({ start, end: start + length }));
       items.push({ id, revision, matches });
@@ -110,42 +126,39 @@ export class Searches {
     return { items, isCut: false, first: earliest?.id };
   }
 
-  private *findCost(id: number): Steps<Cost> {
-    const isListed = (other: number): boolean => this.texts.find(other)?.isArchived === false;
-    const sharers = yield* this.sharersOf(id, PASSAGE_LENGTH_MIN, isListed);
+  private *findCost(id: number): Steps<SharedCost> {
+    const shares = new Shares();
+    const sharers = yield* this.sharersOf(id, {
+      lengthMin: PASSAGE_LENGTH_MIN,
+      wants: (other) => this.texts.find(other)?.isArchived === false,
+      covered: (ranges) => shares.add(ranges),
+    });
     const { work } = this.texts.peek(id);
     const edition = work.at(this.index.textOf(id).revision).edition();
-    const regions: Region[] = sharers.map(([, { covered }]) => covered);
-    return yield* costOf(edition, regions);
+    return { ...(yield* costOf(edition, shares)), sharerCount: sharers.length };
   }
 
-  private *sharersOf(
-    id: number,
-    lengthMin: number,
-    isListed: (other: number) => boolean,
-  ): Steps<[number, Sharer][]> {
+  private *sharersOf(id: number, query: Omit<Query, 'text' | 'region'>): Steps<[number, Sharer][]> {
     const text = this.index.textOf(id);
     const region = [{ start: 0, end: text.length }];
     const verdicts = new Map([[id, false]]);
     const wants = (other: number): boolean => {
-      if (!verdicts.has(other)) verdicts.set(other, isListed(other));
+      if (!verdicts.has(other)) verdicts.set(other, query.wants(other));
       return verdicts.get(other) === true;
     };
-    return [...(yield* sharersOf(this.index, { text, region, lengthMin, wants }))];
+    return [...(yield* sharersOf(this.index, { ...query, text, region, wants }))];
   }
 
-  /** A work as the index has it, which a write during the search does not change. */
-  private indexed(id: number): {
-    revision: number;
-    title: () => string;
-    momentOf: (start: number, length: number) => Moment;
-  } {
-    const stored = this.texts.peek(id);
+  private indexed(id: number): Indexed {
+    const { texts } = this;
+    const stored = texts.peek(id);
     const { revision } = this.index.textOf(id);
     const view = stored.work.at(revision);
     // A passage's edges can be later additions that match by chance, so its middle dates it.
-    const momentOf = (start: number, length: number): Moment =>
-      this.texts.momentOf(stored, view, start + Math.floor(length / 2));
-    return { revision, title: () => view.title(), momentOf };
+    const since: Indexed['since'] = (places, length) =>
+      places
+        .map((place) => texts.momentOf(stored, view, place + Math.floor(length / 2)))
+        .reduce((a, b) => (a.hash !== b.hash && texts.isEarlier(b, a) ? b : a));
+    return { revision, title: () => view.title(), since };
   }
 }

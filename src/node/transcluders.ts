@@ -10,6 +10,7 @@ import { Needle } from '../transclusion/occurrences.js';
 import { Probe } from '../transclusion/probe.js';
 import { sharersOf } from '../transclusion/sharers.js';
 import type { Steps } from '../transclusion/steps.js';
+import { symbolsOf } from '../transclusion/symbols.js';
 import type { TextIndex } from '../transclusion/text-index.js';
 import type { Indexer } from './indexer.js';
 import type { StoredText } from './stored-work.js';
@@ -83,7 +84,34 @@ export class Transcluders {
       .map(({ spelling }) => spelling)
       .filter((spelling) => spelling !== HOLE);
     for (const other of yield* this.holdersOf(spellings.map(contentOf), probe)) direct.add(other);
+    for (const other of yield* this.quotersOf(stored, view, region, probe)) direct.add(other);
     return { transcluders: yield* this.spread(direct, isDirectOnly, probe), region, probe };
+  }
+
+  /** Those who quote the work, however briefly, where what they quote is in the region. */
+  private *quotersOf(
+    { subject }: StoredText,
+    view: WorkView,
+    region: Region,
+    probe: Probe,
+  ): Steps<number[]> {
+    const candidates = yield* this.holdersOf([quotationOf(subject)], probe);
+    const texts = candidates.size === 0 ? [] : region.map((range) => view.edition(range).text);
+    const quoters: number[] = [];
+    for (const id of candidates) {
+      probe.ids.add(id);
+      const quoter = this.texts.peek(id).work.view();
+      for (const { offset, length, note } of quoter.quotes()) {
+        if (note.subject !== subject) continue;
+        const quoted = quoter.edition({ start: offset, end: offset + length }).text;
+        if (texts.some((text) => text.includes(quoted))) {
+          quoters.push(id);
+          break;
+        }
+        yield;
+      }
+    }
+    return quoters;
   }
 
   private *findOfWhole(id: number): Steps<Transcluder[]> {
@@ -96,10 +124,11 @@ export class Transcluders {
   private *findEqual(id: number): Steps<Holder[]> {
     const edition = this.texts.peek(id).work.view().edition();
     const { length } = this.index.textOf(id);
+    const needle = yield* Needle.of(symbolsOf(edition.text));
     const candidates =
       length === 0
         ? yield* this.holdersOf([EMPTINESS], new Probe())
-        : (yield* new Needle(edition.text).candidates(this.index, () => true)).keys();
+        : (yield* needle.candidates(this.index, () => true)).keys();
     const key = keyOf(edition);
     const equal: Holder[] = [];
     for (const other of candidates) {

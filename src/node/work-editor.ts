@@ -15,6 +15,7 @@ import { HOLE } from '../content/element.js';
 import type { Range } from '../content/weave/stretches.js';
 import type { Work } from '../content/work.js';
 import type { WorkView } from '../content/work-view.js';
+import { ELEMENTS_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
 import {
   type ChangeWriter,
@@ -119,6 +120,9 @@ export class WorkEditor {
     const sourceView = viewAt(source, sourceVersion);
     checkRange(range, sourceView.length());
     const { text, elements } = sourceView.edition(range);
+    if (elements.length > ELEMENTS_MAX) {
+      throw new Refusal('invalid_argument', `a quotation has at most ${ELEMENTS_MAX} elements`);
+    }
     const quote = {
       subject: source.subject,
       heads: refsOf(source, sourceView.heads),

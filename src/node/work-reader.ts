@@ -1,10 +1,8 @@
 import type { Edition } from '../content/edition.js';
-import { cutAt, overlapping } from '../content/weave/stretches.js';
 import type { Attribution } from '../content/work-view.js';
 import type { NodeId } from '../ledger/identity.js';
 import { present } from '../runtime/invariant.js';
 import type { CatalogEntry, Page, Summary } from './catalog.js';
-import { Quotations, type Source, sourceOfPart } from './quotations.js';
 import type { Replica } from './replica.js';
 import { viewAt } from './stored-work.js';
 import { SubjectReader } from './subject-reader.js';
@@ -22,15 +20,11 @@ export interface ConflictEntry {
 
 export interface AttributionEntry extends Attribution {
   readonly node: NodeId;
-  readonly source?: Source;
 }
 
 export class WorkReader extends SubjectReader<'work'> {
-  readonly quotations: Quotations;
-
   constructor(replica: Replica, self: NodeId) {
     super('work', replica, self);
-    this.quotations = new Quotations(replica.library, this.credits);
   }
 
   async list(page: Page): Promise<ListedWork[]> {
@@ -85,14 +79,6 @@ export class WorkReader extends SubjectReader<'work'> {
       log,
       stretches.map(({ revision }) => revision),
     );
-    const quoted = this.quotations.within(view, { start, end: stretches.at(-1)?.end ?? start });
-    const entries = stretches.flatMap(({ revision, ...stretch }) =>
-      cutAt(stretch, overlapping(quoted, stretch)).map((part) => {
-        const [around] = overlapping(quoted, part);
-        const entry = { ...part, revision, node: nodeOf(revision) };
-        return around === undefined ? entry : { ...entry, source: sourceOfPart(around, part) };
-      }),
-    );
-    return entries.slice(0, limit);
+    return stretches.map((stretch) => ({ ...stretch, node: nodeOf(stretch.revision) }));
   }
 }

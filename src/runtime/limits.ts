@@ -23,8 +23,10 @@ export const GRABS_PER_NODE_MAX = 10_000;
 /** A client that leaves this much of its events unread is dropped. */
 export const UNREAD_EVENT_BYTES_MAX = 16 * MiB;
 
-/** Of an edition that holds anything but text, holes included. */
+/** Entries give positions below this. */
 export const POSITIONS_MAX = 1 * MiB;
+/** Of an edition in one request or reply. */
+export const ENTRIES_MAX = 262_144;
 /** Those of one edition or quotation that are not text. */
 export const ELEMENTS_MAX = 100_000;
 /** One element, as JSON. */
@@ -37,7 +39,9 @@ export const JSON_BODY_BYTES_MAX = 256 * KiB;
 /** What a link keeps of the text that an end marks, in code points. */
 export const EXCERPT_LENGTH_MAX = 4096;
 export const PATH_STEPS_MAX = 256;
-export const ENDORSEMENTS_PER_REQUEST_MAX = 1024;
+export const ENDORSEMENTS_PER_REQUEST_MAX = 256;
+/** Of one work or edition, with its sponsors. */
+export const ENDORSEMENTS_MAX = 10_000;
 export const QUOTE_DEPTH_MAX = 32;
 
 /** Shared text of this many code points is found through the index. */
@@ -50,6 +54,8 @@ export const COMPARED_LENGTH_MAX = 4 * MiB;
 export const RESULTS_MAX = 10_000;
 /** Matches, pairs or bundled elements in one result. */
 export const RESULT_ITEMS_MAX = 100_000;
+/** Of the links or recorded elements in one result, as JSON. */
+export const RESULT_UNITS_MAX = 16 * MiB;
 export const RECORDERS_MAX = 1024;
 /** Ranges of a watched passage, and entries of each filter. */
 export const RECORDER_TERMS_MAX = 256;

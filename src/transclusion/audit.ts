@@ -42,7 +42,7 @@ export class TextAudit {
     expect(layout?.revision === work.history.length - 1, 'its revision');
     const view = work.view();
     const keys = new Set(Array.from(contentsIn(view), keyOfContent));
-    expect(isDeepStrictEqual(new Set(layout?.contents), keys), 'its elements');
+    expect(isDeepStrictEqual(new Set(this.index.contentsOf(id)), keys), 'its elements');
 
     const { weave } = view.parts.woven;
     const text = view.text();
@@ -71,11 +71,11 @@ export class TextAudit {
     expect(this.contents.matches(contents), 'who holds which element');
   }
 
-  private count(id: number, { stretches, retired, contents }: Layout): void {
+  private count(id: number, { stretches, retired }: Layout): void {
     for (const name of new Set([...namesIn(stretches), ...retired])) {
       this.holders.toggle(scramble(this.index.tiles.numberOf(name)), id);
     }
-    for (const key of contents) this.contents.toggle(key, id);
+    for (const key of this.index.contentsOf(id)) this.contents.toggle(key, id);
   }
 }
 

@@ -3,13 +3,19 @@
 // Going down through the lengths, suffixes that agree for that long are joined into groups; a group
 // with a free place in each text is a run. A run shortens what is free at the places before it,
 // and those wait until the length has come down to them. All of it is near-linear.
-import type { Run } from './gram-table.js';
 import { inParts, type Steps } from './steps.js';
 import { commonPrefixesOf, suffixArrayOf } from './suffix-array.js';
 import { at } from './symbols.js';
 
 const NONE = -1;
 const WORK_PER_STEP = 32_768;
+
+/** A stretch that two texts both have. */
+export interface Run {
+  readonly start: number;
+  readonly otherStart: number;
+  readonly length: number;
+}
 
 /** Gives `take` the runs of at least `lengthMin`, the longest first, until it returns false. */
 export function* eachCommonRun(

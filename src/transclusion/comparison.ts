@@ -11,8 +11,7 @@ export type Pair = [a: number, b: number];
 /** The positions of `a` that lie in a run of some length which `b` has too. */
 export function* sharedPositions(a: Int32Array, b: Int32Array, lengthMin: number): Steps<Range[]> {
   const table = yield* GramTable.of(a, lengthMin);
-  const sighting = yield* table.scan(b);
-  return table.coverage(sighting?.grams ?? []);
+  return table.coverage(yield* table.scan(b)).ranges;
 }
 
 /**

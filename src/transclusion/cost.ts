@@ -11,24 +11,27 @@ export interface Cost {
   readonly shared: number;
   /** With each shared byte divided among all who have it. */
   readonly prorated: number;
-  readonly sharerCount: number;
 }
 
-/** `shares` holds, for each other holder, the positions that it has too. */
-export function* costOf({ text, elements }: Edition, shares: readonly Region[]): Steps<Cost> {
-  let total = Buffer.byteLength(text);
-  for (const { length, spelling } of elements) {
-    total += Buffer.byteLength(spelling) - length * Buffer.byteLength(STAND_IN);
-  }
-  const steps = new Map<number, number>();
-  for (const region of shares) {
+/** Counts how many others have each position of an edition. */
+export class Shares {
+  /** By how much that count changes at each position. */
+  readonly steps = new Map<number, number>();
+
+  add(region: Region): void {
+    const { steps } = this;
     for (const { start, end } of region) {
       steps.set(start, (steps.get(start) ?? 0) + 1);
       steps.set(end, (steps.get(end) ?? 0) - 1);
     }
-    yield;
   }
+}
 
+export function* costOf({ text, elements }: Edition, { steps }: Shares): Steps<Cost> {
+  let total = Buffer.byteLength(text);
+  for (const { length, spelling } of elements) {
+    total += Buffer.byteLength(spelling) - length * Buffer.byteLength(STAND_IN);
+  }
   let [index, offset, others, shared, ownPart] = [0, 0, 0, 0, 0];
   for (const edge of Float64Array.from(steps.keys()).sort()) {
     const end = indexAfter(text, index, edge - offset);
@@ -40,5 +43,5 @@ export function* costOf({ text, elements }: Edition, shares: readonly Region[]):
     yield;
   }
   const prorated = total - shared + Math.round(ownPart);
-  return { total, shared, prorated, sharerCount: shares.length };
+  return { total, shared, prorated };
 }

@@ -7,23 +7,18 @@ import { at, NEVER, RollingHash } from './symbols.js';
 const NONE = -1;
 const HASH_FACTOR = 0x5bd1e995;
 
-/** A stretch that a query and another text both have. */
-export interface Run {
-  readonly start: number;
-  readonly otherStart: number;
-  readonly length: number;
-}
-
-/** What another text has of a query. */
-export interface Sighting {
-  /** Each gram goes by the first place at which the query has it. */
-  readonly grams: readonly Range[];
-  readonly longest: Run;
+/** The positions of a query that lie in some grams. */
+export interface Coverage {
+  readonly ranges: Range[];
+  /** The gram in the middle of the longest row of them, and how long that row is. */
+  readonly middle: number;
+  readonly rowLength: number;
 }
 
 /**
  * Every gram of one length in a query. Equal grams are entered once, and a match is followed along
  * its run, so that repetitive text costs what prose does. Hashes only guide: symbols are compared.
+ * A gram goes by the first place at which the query has it.
  */
 export class GramTable {
   private readonly slots: Int32Array;
@@ -65,28 +60,21 @@ export class GramTable {
     return table;
   }
 
-  /** `undefined` if the text has no gram of the query. */
-  *scan(text: Int32Array): Steps<Sighting | undefined> {
+  /** The grams of the query that a text has. */
+  *scan(text: Int32Array): Steps<Range[]> {
     const { length, first, seenIn } = this;
     const scan = ++this.scanCount;
     const rolling = new RollingHash(length, HASH_FACTOR);
     const grams: { start: number; end: number }[] = [];
-    const longest = { start: 0, otherStart: 0, length: 0 };
     let match = NONE;
-    let followed = 0;
     yield* inParts(text.length, (from, to) => {
       for (let index = from; index < to; index++) {
         const hash = rolling.next(text, index);
         const place = index - length + 1;
         if (place < 0) continue;
-        followed = this.runsOn(match, at(text, index)) ? followed + 1 : 0;
-        match = followed > 0 ? match + 1 : at(this.slots, this.slotOf(text, place, hash));
+        if (this.runsOn(match, at(text, index))) match++;
+        else match = at(this.slots, this.slotOf(text, place, hash));
         if (match === NONE) continue;
-        if (followed + length > longest.length) {
-          longest.start = match - followed;
-          longest.otherStart = place - followed;
-          longest.length = followed + length;
-        }
         const gram = at(first, match);
         if (at(seenIn, gram) === scan) continue;
         seenIn[gram] = scan;
@@ -95,11 +83,20 @@ export class GramTable {
         else grams.push({ start: gram, end: gram + 1 });
       }
     });
-    return grams.length === 0 ? undefined : { grams: regionOf(grams), longest };
+    return regionOf(grams);
   }
 
-  /** The positions of the query that lie in any of these grams, wherever it has them. */
-  coverage(grams: readonly Range[]): Range[] {
+  /** Up to `limit` places at which the query has a gram. */
+  placesOf(gram: number, limit: number): number[] {
+    const places: number[] = [];
+    for (let place = gram; place !== NONE; place = at(this.nextEqual, place)) {
+      if (places.push(place) === limit) break;
+    }
+    return places;
+  }
+
+  /** Of these grams, wherever the query has them. */
+  coverage(grams: readonly Range[]): Coverage {
     const { marks, nextEqual, length } = this;
     for (const { start, end } of grams) {
       for (let gram = start; gram < end; gram++) {
@@ -108,22 +105,27 @@ export class GramTable {
         }
       }
     }
-    const covered: Range[] = [];
-    let start = 0;
-    let end = 0;
+    const ranges: Range[] = [];
+    let [start, end] = [0, 0];
+    let longest = { start, end };
+    const closeRow = (): void => {
+      if (start < end) pushRange(ranges, start, end - 1 + length);
+      if (end - start > longest.end - longest.start) longest = { start, end };
+    };
     for (let word = 0; word < marks.length; word++) {
       for (let bits = at(marks, word); bits !== 0; bits &= bits - 1) {
         const place = 32 * word + 31 - Math.clz32(bits & -bits);
         if (place > end) {
-          if (start < end) pushRange(covered, start, end);
+          closeRow();
           start = place;
         }
-        end = place + length;
+        end = place + 1;
       }
     }
-    if (start < end) pushRange(covered, start, end);
+    closeRow();
     marks.fill(0);
-    return covered;
+    const middle = at(this.first, (longest.start + longest.end - 1) >> 1);
+    return { ranges, middle, rowLength: longest.end - longest.start };
   }
 
   /** Returns an earlier place with the same gram, if there is one. `match` is the last place's. */

@@ -6,8 +6,8 @@ const ID_DIGITS = 14;
 export const indexKeys = {
   pendings: 'index/text/pending/',
   pending: (id: number): string => `index/text/pending/${keyNumber(id, ID_DIGITS)}`,
-  layouts: 'index/text/layout/',
   layout: (id: number): string => `index/text/layout/${keyNumber(id, ID_DIGITS)}`,
+  held: (id: number): string => `index/text/held/${keyNumber(id, ID_DIGITS)}`,
   tileCount: 'index/text/tile-count',
   tile: (number: number): string => `index/text/tile/${keyNumber(number)}`,
   name: (name: string): string => `index/text/name/${name}`,

@@ -18,8 +18,6 @@ export interface Layout {
   readonly retired: readonly string[];
   /** Those between its heads. They can come to read otherwise with no edit in them. */
   readonly passages: readonly Extent[];
-  /** The keys of its elements, and of the works that it quotes. */
-  readonly contents: readonly number[];
 }
 
 export function encodeLayout(layout: Layout): Uint8Array {
@@ -29,8 +27,7 @@ export function encodeLayout(layout: Layout): Uint8Array {
     out.hex(tile?.name ?? '');
   });
   out.list(layout.retired, (name) => out.hex(name));
-  out.list(layout.passages, ({ first, last }) => out.uint(first).uint(last));
-  return out.list(layout.contents, (key) => out.uint(key)).finish();
+  return out.list(layout.passages, ({ first, last }) => out.uint(first).uint(last)).finish();
 }
 
 export function decodeLayout(bytes: Uint8Array): Layout {
@@ -44,7 +41,6 @@ export function decodeLayout(bytes: Uint8Array): Layout {
     stretches: input.list(readStretch),
     retired: input.list(() => input.hex(TILE_NAME_BYTES)),
     passages: input.list(() => ({ first: input.uint(), last: input.uint() })),
-    contents: input.list(() => input.uint()),
   };
 }
 

@@ -1,9 +1,8 @@
 // Finds a given text exactly. One that is shorter than a passage is looked for in every tile.
-import { indexAfter } from '../content/code-points.js';
 import { KiB, PASSAGE_LENGTH_MIN } from '../runtime/limits.js';
 import { addTo, everyTile, holdersOf, tilesWith } from './candidates.js';
 import { inParts, type Steps } from './steps.js';
-import { at, symbolsOf } from './symbols.js';
+import { at } from './symbols.js';
 import type { TextIndex } from './text-index.js';
 import { addFingerprints } from './winnowing.js';
 
@@ -11,25 +10,33 @@ const READ_AT_ONCE = 64 * KiB;
 
 /** A text that is not empty. */
 export class Needle {
-  readonly symbols: Int32Array;
-  /** No longer than a passage, so that it lies in one tile wherever the text starts. */
-  private readonly opening: string;
   /** For each length that has matched, how much still does if the next symbol fails. */
   private readonly fallbacks: Int32Array;
 
-  constructor(text: string) {
-    this.symbols = symbolsOf(text);
-    this.opening = text.slice(0, indexAfter(text, 0, PASSAGE_LENGTH_MIN));
-    this.fallbacks = new Int32Array(this.symbols.length + 1);
+  private constructor(readonly symbols: Int32Array) {
+    this.fallbacks = new Int32Array(symbols.length + 1);
   }
 
-  /** The wanted holders of its opening, each with the tiles that have that. Call it first. */
+  /** It builds Knuth, Morris and Pratt's table. */
+  static *of(symbols: Int32Array): Steps<Needle> {
+    const needle = new Needle(symbols);
+    const { fallbacks } = needle;
+    yield* inParts(symbols.length - 1, (from, to) => {
+      for (let length = from + 1; length <= to; length++) {
+        fallbacks[length + 1] = needle.advance(at(fallbacks, length), at(symbols, length));
+      }
+    });
+    return needle;
+  }
+
+  /** The wanted holders of its opening, each with the tiles that have that. */
   *candidates(index: TextIndex, wants: (id: number) => boolean): Steps<Map<number, Set<string>>> {
-    yield* this.prepare();
-    const fingerprints = addFingerprints(new Set(), symbolsOf(this.opening));
+    // No longer than a passage, it lies in one tile wherever it starts.
+    const symbols = this.symbols.subarray(0, PASSAGE_LENGTH_MIN);
+    const fingerprints = addFingerprints(new Set(), symbols);
     const numbers =
       fingerprints.size === 0 ? everyTile(index) : yield* tilesWith(index, fingerprints);
-    const opening = Buffer.from(this.opening);
+    const opening = Buffer.from(String.fromCodePoint(...symbols));
     const hits: { number: number; name: string }[] = [];
     for (const number of numbers) {
       const tile = index.tiles.numbered(number);
@@ -74,16 +81,6 @@ export class Needle {
       }
     }
     return starts;
-  }
-
-  /** Knuth, Morris and Pratt's table. */
-  private *prepare(): Steps {
-    const { symbols, fallbacks } = this;
-    yield* inParts(symbols.length - 1, (from, to) => {
-      for (let length = from + 1; length <= to; length++) {
-        fallbacks[length + 1] = this.advance(at(fallbacks, length), at(symbols, length));
-      }
-    });
   }
 
   private advance(matched: number, symbol: number): number {

@@ -1,23 +1,21 @@
 import { ByteReader, ByteWriter } from '../ledger/bytes.js';
-import { present } from '../runtime/invariant.js';
-import { firstIndexWhere } from '../runtime/search.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { keyNumber } from '../storage/store.js';
-import {
-  bucketCountFor,
-  bucketOf,
-  encodeBucket,
-  firstKeyOf,
-  oddOnes,
-  PostingList,
-  readBucket,
-  type Run,
-} from './posting-run.js';
+import { Bucket, bucketCountFor, bucketOf, encodeBucket, firstKeyOf } from './bucket.js';
+import { oddOnes, PostingList } from './posting-list.js';
 import type { Steps } from './steps.js';
 
-/** Each run is kept this many times as large as all the smaller ones together. */
-const RUN_RATIO = 3;
+/** A lookup reads every run, so each is kept this many times as large as all the smaller ones. */
+const RUN_RATIO = 8;
 const UNWRITTEN_MAX = 2 ** 16;
+const BUCKETS_PER_STEP = 32;
+
+/** A sorted list of postings that never changes, cut by key into buckets. */
+interface Run {
+  readonly number: number;
+  readonly bucketCount: number;
+  readonly size: number;
+}
 
 /**
  * Which values each 32-bit key has. A store entry for each pair would cost several times the text
@@ -28,10 +26,11 @@ const UNWRITTEN_MAX = 2 ** 16;
  */
 export class Postings {
   private runs: Run[] = [];
-  private runCount = 0;
+  private nextNumber = 0;
   /** The run that a merge is writing. If the merge was cut off, its buckets are litter. */
   private unfinished: Run | undefined;
-  private unwritten = new PostingList();
+  private readonly unwrittenKeys: number[] = [];
+  private readonly unwrittenValues: number[] = [];
 
   constructor(
     private readonly store: StagedStore,
@@ -47,54 +46,45 @@ export class Postings {
       bucketCount: input.uint(),
       size: input.uint(),
     });
-    this.runCount = input.uint();
+    this.nextNumber = input.uint();
     this.runs = input.list(readRun);
     [this.unfinished] = input.list(readRun);
   }
 
-  get needsMerging(): boolean {
-    return this.crowdedRuns().length > 0;
+  /** How many runs a merge would join. */
+  get crowding(): number {
+    return this.crowdedRuns().length;
   }
 
   toggle(key: number, value: number): void {
-    this.unwritten.push(key >>> 0, value);
-    if (this.unwritten.length >= UNWRITTEN_MAX) this.stage();
+    this.unwrittenKeys.push(key >>> 0);
+    if (this.unwrittenValues.push(value) >= UNWRITTEN_MAX) this.stage();
   }
 
   /** Call it before each flush. */
   stage(): void {
-    if (this.unwritten.length === 0) return;
-    const postings = this.unwritten.reduced();
-    this.unwritten = new PostingList();
-    if (postings.length === 0) return;
-    const run = this.newRun(postings.length);
-    for (let bucket = 0, from = 0; bucket < run.bucketCount; bucket++) {
-      const bound = firstKeyOf(bucket + 1, run.bucketCount);
-      const to = firstIndexWhere(postings.length, (at) => present(postings.keys[at]) >= bound);
-      this.writeBucket(run, bucket, postings, from, to);
-      from = to;
-    }
+    if (this.unwrittenKeys.length === 0) return;
+    const list = PostingList.of(this.unwrittenKeys.splice(0), this.unwrittenValues.splice(0));
+    if (list.length === 0) return;
+    const run = this.newRun(list.length);
+    this.write(run, list, 0, run.bucketCount);
     this.runs.push(run);
     this.writeDirectory();
   }
 
-  /** The values of each of these keys that has any. A bucket is read once for all its keys. */
+  /** The values of each of these keys, which are distinct. A bucket is read once for all its keys. */
   lookUp(keys: Uint32Array): Map<number, number[]> {
     this.stage();
-    const wanted = keys.toSorted();
-    const found = new Map<number, number[]>();
+    const found = new Map(Array.from(keys.toSorted(), (key): [number, number[]] => [key, []]));
     for (const run of this.runs) {
-      for (let next = 0; next < wanted.length;) {
-        const bucket = bucketOf(present(wanted[next]), run.bucketCount);
-        const bound = firstKeyOf(bucket + 1, run.bucketCount);
-        const nextKey = (): number => wanted[next] ?? Infinity;
-        this.readBucket(run, bucket, (key, value) => {
-          while (nextKey() < key) next++;
-          if (nextKey() === key && found.get(key)?.push(value) === undefined)
-            found.set(key, [value]);
-          return nextKey() < bound;
-        });
-        while (nextKey() < bound) next++;
+      let number: number | undefined;
+      let bucket: Bucket | undefined;
+      for (const [key, values] of found) {
+        if (bucketOf(key, run.bucketCount) !== number) {
+          number = bucketOf(key, run.bucketCount);
+          bucket = this.bucket(run, number);
+        }
+        bucket?.collect(key, values);
       }
     }
     for (const [key, values] of found) if (values.length > 1) found.set(key, oddOnes(values));
@@ -108,11 +98,10 @@ export class Postings {
   /** Every entry of every run, for an audit. */
   each(visit: (key: number, value: number) => void): void {
     for (const run of this.runs) {
-      for (let bucket = 0; bucket < run.bucketCount; bucket++) {
-        this.readBucket(run, bucket, (key, value) => {
-          visit(key, value);
-          return true;
-        });
+      for (let number = 0; number < run.bucketCount; number++) {
+        const list = this.read(run, number, number + 1);
+        for (let index = 0; index < list.length; index++)
+          visit(list.keyAt(index), list.valueAt(index));
       }
     }
   }
@@ -127,12 +116,16 @@ export class Postings {
     this.writeDirectory();
 
     let size = 0;
-    for (let bucket = 0; bucket < output.bucketCount; bucket++) {
-      const from = firstKeyOf(bucket, output.bucketCount);
-      const to = firstKeyOf(bucket + 1, output.bucketCount);
-      const postings = this.between(inputs, from, to).reduced();
-      this.writeBucket(output, bucket, postings, 0, postings.length);
-      size += postings.length;
+    const readers = inputs.map((run) => this.readerOf(run));
+    for (let first = 0; first < output.bucketCount; first += BUCKETS_PER_STEP) {
+      const end = Math.min(first + BUCKETS_PER_STEP, output.bucketCount);
+      const [from, to] = [
+        firstKeyOf(first, output.bucketCount),
+        firstKeyOf(end, output.bucketCount),
+      ];
+      const list = PostingList.merged(readers.map((read) => read(from, to)));
+      this.write(output, list, first, end);
+      size += list.length;
       yield;
     }
     for (const run of inputs) this.deleteRun(run);
@@ -154,44 +147,52 @@ export class Postings {
     return ascending.slice(0, count);
   }
 
-  private between(runs: readonly Run[], from: number, to: number): PostingList {
-    const postings = new PostingList();
-    for (const run of runs) {
-      const last = bucketOf(to - 1, run.bucketCount);
-      for (let bucket = bucketOf(from, run.bucketCount); bucket <= last; bucket++) {
-        this.readBucket(run, bucket, (key, value) => {
-          if (from <= key && key < to) postings.push(key, value);
-          return key < to;
-        });
-      }
-    }
-    return postings;
+  /** Reads ascending ranges of keys. A small run's bucket serves many, and is decoded once. */
+  private readerOf(run: Run): (from: number, to: number) => PostingList {
+    let list = PostingList.withRoomFor(0);
+    let end = 0;
+    return (from, to) => {
+      const needed = bucketOf(to - 1, run.bucketCount) + 1;
+      if (needed > end) list = this.read(run, bucketOf(from, run.bucketCount), needed);
+      end = needed;
+      return list.between(from, to);
+    };
   }
 
   private newRun(size: number): Run {
-    return { number: this.runCount++, bucketCount: bucketCountFor(size), size };
+    return { number: this.nextNumber++, bucketCount: bucketCountFor(size), size };
   }
 
-  private readBucket(
-    run: Run,
-    bucket: number,
-    visit: (key: number, value: number) => boolean,
-  ): void {
-    const bytes = this.store.get(this.keyOf(run, bucket));
-    if (bytes !== undefined) readBucket(bytes, visit);
+  private bucket(run: Run, number: number): Bucket | undefined {
+    const bytes = this.store.get(this.keyOf(run, number));
+    return bytes && new Bucket(bytes);
   }
 
-  private writeBucket(run: Run, bucket: number, list: PostingList, from: number, to: number): void {
-    if (from < to) this.put(this.keyOf(run, bucket), encodeBucket(list, from, to));
+  private read(run: Run, first: number, end: number): PostingList {
+    const numbers = Array.from({ length: end - first }, (_, index) => first + index);
+    const buckets = numbers.flatMap((number) => this.bucket(run, number) ?? []);
+    const list = PostingList.withRoomFor(buckets.reduce((sum, { length }) => sum + length, 0));
+    for (const bucket of buckets) bucket.appendTo(list);
+    return list;
+  }
+
+  private write(run: Run, list: PostingList, first: number, end: number): void {
+    for (let number = first; number < end; number++) {
+      const part = list.between(
+        firstKeyOf(number, run.bucketCount),
+        firstKeyOf(number + 1, run.bucketCount),
+      );
+      if (part.length > 0) this.put(this.keyOf(run, number), encodeBucket(part));
+    }
   }
 
   private deleteRun(run: Run): void {
-    for (let bucket = 0; bucket < run.bucketCount; bucket++)
-      this.store.delete(this.keyOf(run, bucket));
+    for (let number = 0; number < run.bucketCount; number++)
+      this.store.delete(this.keyOf(run, number));
   }
 
   private writeDirectory(): void {
-    const out = new ByteWriter().uint(this.runCount);
+    const out = new ByteWriter().uint(this.nextNumber);
     const writeRun = (run: Run): unknown =>
       out.uint(run.number).uint(run.bucketCount).uint(run.size);
     out.list(this.runs, writeRun).list(this.unfinished ? [this.unfinished] : [], writeRun);
@@ -203,7 +204,7 @@ export class Postings {
     this.touch(value.length);
   }
 
-  private keyOf({ number }: Run, bucket: number): string {
-    return `${this.prefix}${keyNumber(number, 10)}/${keyNumber(bucket, 6)}`;
+  private keyOf(run: Run, bucket: number): string {
+    return `${this.prefix}${keyNumber(run.number, 10)}/${keyNumber(bucket, 6)}`;
   }
 }

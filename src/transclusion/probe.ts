@@ -4,6 +4,8 @@ import type { Progress } from './text-index.js';
 export class Probe {
   readonly fingerprints = new Set<number>();
   readonly contents = new Set<number>();
+  /** Those that any edit could make match. */
+  readonly ids = new Set<number>();
   private readonly shortTexts: Buffer[] = [];
 
   addShortText(text: string): void {
@@ -11,8 +13,8 @@ export class Probe {
   }
 
   /** False only if the same search would find nothing new in it. */
-  mayMatch({ gained, contents }: Progress): boolean {
-    if (contents.some((key) => this.contents.has(key))) return true;
+  mayMatch(id: number, { gained, contents }: Progress): boolean {
+    if (this.ids.has(id) || contents.some((key) => this.contents.has(key))) return true;
     return gained.some((tile) => {
       for (const fingerprint of tile.fingerprints())
         if (this.fingerprints.has(fingerprint)) return true;

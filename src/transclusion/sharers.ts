@@ -1,11 +1,11 @@
 // Finds who shares passages with a text. Fingerprints name the candidates, and their text decides.
 import { STAND_IN } from '../content/element.js';
-import { type Region, regionOf } from '../content/region.js';
-import { overlapping, type Range } from '../content/weave/stretches.js';
+import { clip, type Region, regionOf, sizeOf } from '../content/region.js';
+import { overlapping, overlapsAny, type Range } from '../content/weave/stretches.js';
 import { present } from '../runtime/invariant.js';
 import { MiB, PASSAGE_LENGTH_MIN } from '../runtime/limits.js';
 import { addTo, everyTile, holdersOf, tilesWith } from './candidates.js';
-import { GramTable, type Run, type Sighting } from './gram-table.js';
+import { type Coverage, GramTable } from './gram-table.js';
 import type { IndexedText } from './indexed-text.js';
 import { inParts, type Steps } from './steps.js';
 import { NEVER } from './symbols.js';
@@ -14,6 +14,8 @@ import { addFingerprints } from './winnowing.js';
 
 /** A longer query is asked in parts, which bounds its memory. */
 const QUERY_LENGTH_MAX = 1 * MiB;
+/** Of one passage in one text, to learn when the text first had it. */
+export const DATED_PLACES_MAX = 64;
 const STAND_IN_SYMBOL = STAND_IN.charCodeAt(0);
 
 export interface Query {
@@ -25,39 +27,58 @@ export interface Query {
   readonly wants: (id: number) => boolean;
   /** Is given the fingerprints of the region. */
   readonly fingerprints?: Set<number>;
+  /** Is given the positions that each sharer has too. There can be too many to keep. */
+  readonly covered?: (ranges: Region) => void;
+}
+
+/** The middle of the longest passage that is shared. Where texts are cut has no say in it. */
+export interface Sample {
+  readonly symbols: Int32Array;
+  /** Where the query has it. */
+  readonly places: readonly number[];
+  /** The sharer's tiles in which it can start. */
+  readonly tiles: ReadonlySet<string>;
+  readonly rowLength: number;
 }
 
 export interface Sharer {
-  /** The positions of the query that lie in a passage which the sharer has too. */
-  readonly covered: Region;
-  readonly longest: Run;
+  /** How many positions of the query lie in a passage that the sharer has too, and the last's end. */
+  readonly size: number;
+  readonly end: number;
+  readonly sample: Sample;
 }
 
-/** In a sighting of a tile, places in the other text count from the tile's start. */
-interface Seen extends Sighting {
-  readonly tile?: string;
+/** The grams of a query that some tiles have. */
+interface Sighting {
+  readonly grams: readonly Range[];
+  readonly tiles: Iterable<string>;
 }
 
 /** By id. Text alone is compared: a stand-in is part of no passage. */
 export function* sharersOf(index: TextIndex, query: Query): Steps<Map<number, Sharer>> {
   const sharers = new Map<number, Sharer>();
+  const add = (id: number, ranges: Region, sample: Sample): void => {
+    const known = sharers.get(id) ?? { size: 0, end: 0, sample };
+    const fresh = clip(ranges, Infinity, known.end);
+    query.covered?.(fresh);
+    const best = sample.rowLength > known.sample.rowLength ? sample : known.sample;
+    sharers.set(id, {
+      size: known.size + sizeOf(fresh),
+      end: fresh.at(-1)?.end ?? known.end,
+      sample: best,
+    });
+  };
   const end = query.region.at(-1)?.end ?? 0;
   for (let start = query.region[0]?.start ?? 0; start < end; start += QUERY_LENGTH_MAX) {
     const part = { start, end: Math.min(start + QUERY_LENGTH_MAX + query.lengthMin - 1, end) };
-    if (overlapping(query.region, part).length === 0) continue;
-    for (const [id, found] of yield* new Inquiry(index, query, part).sharers()) {
-      const known = sharers.get(id);
-      const covered = known ? regionOf([...known.covered, ...found.covered]) : found.covered;
-      const isLonger = known === undefined || found.longest.length > known.longest.length;
-      sharers.set(id, { covered, longest: isLonger ? found.longest : known.longest });
-    }
+    if (overlapsAny(query.region, part)) yield* new Inquiry(index, query, part).eachSharer(add);
   }
   return sharers;
 }
 
 /** One part of a query. Each candidate tile is read once, however many hold it. */
 class Inquiry {
-  private readonly sightings = new Map<number, Seen[]>();
+  private readonly sightings = new Map<number, Sighting[]>();
   /** For passages longer than a tile's overlap allows for: each holder's candidates. */
   private readonly candidates = new Map<number, Set<string>>();
 
@@ -67,28 +88,28 @@ class Inquiry {
     private readonly part: Range,
   ) {}
 
-  *sharers(): Steps<Map<number, Sharer>> {
-    const { index, query } = this;
+  *eachSharer(visit: (id: number, ranges: Region, sample: Sample) => void): Steps {
+    const { index, query, part } = this;
     const symbols = yield* this.symbols();
     const numbers = yield* this.candidateTiles(symbols);
     const held = yield* holdersOf(index, numbers, query.wants);
-    if (held.size === 0) return new Map();
+    if (held.size === 0) return;
     const table = yield* GramTable.of(symbols, query.lengthMin);
     for (const [number, holders] of held) yield* this.examine(table, number, holders);
     for (const [id, names] of this.candidates) yield* this.examineHolder(table, id, names);
 
-    const sharers = new Map<number, Sharer>();
-    // Copies of one text have the same grams.
-    const coverages = new Map<string, Region>();
-    for (const [id, seen] of this.sightings) {
-      const grams = regionOf(seen.flatMap((sighting) => sighting.grams));
-      const key = grams.map(({ start, end }) => `${start}-${end}`).join();
-      const covered = coverages.get(key) ?? table.coverage(grams).map((at) => this.shifted(at));
-      coverages.set(key, covered);
-      sharers.set(id, { covered, longest: this.longestOf(id, seen) });
-      yield;
+    for (const { grams, ids } of yield* this.alike()) {
+      const coverage = table.coverage(grams);
+      const ranges = coverage.ranges.map(({ start, end }) => ({
+        start: start + part.start,
+        end: end + part.start,
+      }));
+      const sample = this.sampleOf(table, symbols, coverage);
+      for (const id of ids) {
+        visit(id, ranges, { ...sample, tiles: this.tilesWith(id, coverage.middle) });
+        yield;
+      }
     }
-    return sharers;
   }
 
   private *symbols(): Steps<Int32Array> {
@@ -125,39 +146,50 @@ class Inquiry {
       yield;
       return;
     }
-    const sighting = yield* table.scan(tile.symbols());
-    if (sighting === undefined) return;
-    for (const id of holders) this.note(id, { ...sighting, tile: tile.name });
+    const sighting = { grams: yield* table.scan(tile.symbols()), tiles: [tile.name] };
+    for (const id of holders) this.note(id, sighting);
   }
 
-  private *examineHolder(table: GramTable, id: number, names: ReadonlySet<string>): Steps {
+  private *examineHolder(table: GramTable, id: number, tiles: ReadonlySet<string>): Steps {
     const text = this.index.textOf(id);
-    for (const range of text.around(names, this.query.lengthMin - 1)) {
-      const sighting = yield* table.scan(yield* text.symbols(range));
-      if (sighting === undefined) continue;
-      const otherStart = range.start + sighting.longest.otherStart;
-      this.note(id, { ...sighting, longest: { ...sighting.longest, otherStart } });
+    for (const range of text.around(tiles, this.query.lengthMin - 1)) {
+      this.note(id, { grams: yield* table.scan(yield* text.symbols(range)), tiles });
     }
   }
 
-  private note(id: number, seen: Seen): void {
-    const known = this.sightings.get(id);
-    if (known === undefined) this.sightings.set(id, [seen]);
-    else known.push(seen);
+  private note(id: number, sighting: Sighting): void {
+    if (sighting.grams.length === 0) return;
+    if (this.sightings.get(id)?.push(sighting) === undefined) this.sightings.set(id, [sighting]);
   }
 
-  private longestOf(id: number, seen: readonly Seen[]): Run {
-    const { longest, tile } = seen.reduce((a, b) => {
-      const order = b.longest.length - a.longest.length || a.longest.start - b.longest.start;
-      return order > 0 ? b : a;
-    });
-    const isIt = ({ name }: { name: string }): boolean => name === tile;
-    const base = tile === undefined ? 0 : present(this.index.textOf(id).placed.find(isIt)).start;
-    const { start, otherStart, length } = longest;
-    return { start: this.part.start + start, otherStart: base + otherStart, length };
+  /** The sharers, in groups that have the same grams, as copies of one text do. */
+  private *alike(): Steps<Iterable<{ grams: Range[]; ids: number[] }>> {
+    const groups = new Map<string, { grams: Range[]; ids: number[] }>();
+    for (const [id, sightings] of this.sightings) {
+      const grams = regionOf(sightings.flatMap((sighting) => sighting.grams));
+      const key = grams.map(({ start, end }) => `${start}-${end}`).join();
+      if (groups.get(key)?.ids.push(id) === undefined) groups.set(key, { grams, ids: [id] });
+      yield;
+    }
+    return groups.values();
   }
 
-  private shifted({ start, end }: Range): Range {
-    return { start: this.part.start + start, end: this.part.start + end };
+  private sampleOf(
+    table: GramTable,
+    symbols: Int32Array,
+    { middle, rowLength }: Coverage,
+  ): Omit<Sample, 'tiles'> {
+    const places = table.placesOf(middle, DATED_PLACES_MAX).map((place) => this.part.start + place);
+    return { symbols: symbols.slice(middle, middle + this.query.lengthMin), places, rowLength };
+  }
+
+  private tilesWith(id: number, gram: number): Set<string> {
+    const hasIt = ({ grams }: Sighting): boolean =>
+      overlapsAny(grams, { start: gram, end: gram + 1 });
+    return new Set(
+      present(this.sightings.get(id))
+        .filter(hasIt)
+        .flatMap(({ tiles }) => [...tiles]),
+    );
   }
 }

@@ -1,7 +1,9 @@
 import type { Work } from '../content/work.js';
+import type { WorkView } from '../content/work-view.js';
+import { ByteReader, ByteWriter } from '../ledger/bytes.js';
 import type { ChunkSource } from '../ledger/chunks.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { contentsIn, keyOfContent } from './contents.js';
+import { contentsIn, keyOfContent, mayHaveOtherContents } from './contents.js';
 import { IndexedText } from './indexed-text.js';
 import { idIn, indexKeys } from './keys.js';
 import { decodeLayout, encodeLayout, type Layout, namesIn } from './layout.js';
@@ -95,15 +97,9 @@ export class TextIndex {
     for (const tile of gained) this.tiles.hold(tile, id);
 
     const isDone = isCut && retired.length === 0;
-    const had = new Set(before?.contents);
-    const has = isDone ? new Set(Array.from(contentsIn(view), keyOfContent)) : had;
-    const contents = [...has].filter((key) => !had.has(key));
-    const lost = [...had].filter((key) => !has.has(key));
-    for (const key of [...contents, ...lost]) this.contents.toggle(key, id);
-
+    const contents = mayHaveOtherContents(view, before) ? this.updateContents(id, view) : [];
     const revision = work.history.length - 1;
-    const { passages } = view;
-    const layout = encodeLayout({ revision, stretches, retired, passages, contents: [...has] });
+    const layout = encodeLayout({ revision, stretches, retired, passages: view.passages });
     this.store.put(indexKeys.layout(id), layout);
     this.touch(layout.length);
     if (isDone) {
@@ -111,5 +107,26 @@ export class TextIndex {
       this.store.delete(indexKeys.pending(id));
     }
     return { gained, contents };
+  }
+
+  /** The keys of a work's elements, and of the works that it quotes. */
+  contentsOf(id: number): number[] {
+    const bytes = this.store.get(indexKeys.held(id));
+    const input = bytes && new ByteReader(bytes);
+    return input?.list(() => input.uint()) ?? [];
+  }
+
+  /** Returns the keys that are new. */
+  private updateContents(id: number, view: WorkView): number[] {
+    const had = new Set(this.contentsOf(id));
+    const has = new Set(Array.from(contentsIn(view), keyOfContent));
+    const gained = [...has].filter((key) => !had.has(key));
+    const changed = [...gained, ...[...had].filter((key) => !has.has(key))];
+    if (changed.length === 0) return [];
+    for (const key of changed) this.contents.toggle(key, id);
+    const out = new ByteWriter();
+    if (has.size === 0) this.store.delete(indexKeys.held(id));
+    else this.store.put(indexKeys.held(id), out.list([...has], (key) => out.uint(key)).finish());
+    return gained;
   }
 }

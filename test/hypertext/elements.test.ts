@@ -132,11 +132,64 @@ describe('elements', () => {
   });
 });
 
+describe('a work with elements', () => {
+  it('is read as its text, and says so, when it has too many entries', async () => {
+    const { client } = await serve();
+    const edition = { entries: [[0, { PlaceHolder: { id: 1 } }]] };
+    const work_id = await client.call('work_create', { edition });
+    const base_version = await client.call('work_version', { work_id });
+    const text = 'a'.repeat(262_144);
+    await client.call('work_merge_delta', {
+      work_id,
+      base_version,
+      ops: [{ type: 'insert', text }],
+    });
+    const { truncated, value } = await client.request('work_get_edition', { work_id });
+    expect([truncated, value.text === text + STAND_IN]).toEqual([true, true]);
+  });
+
+  it('has no placeholder filled by moving it, and no element indexed again for a keystroke', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a');
+    const holder = { labels: [], inner: { PlaceHolder: { id: 9 } } };
+    const editionOf = (...items) =>
+      editionOfEntries(
+        items
+          .flatMap((item) => (item === holder ? item : [...item].map(textElement)))
+          .map((each, at) => [at, each]),
+      );
+    const id = a.node.editor.create(1, editionOf(holder, ' stays as it is '));
+    const events = [];
+    a.node.hypertext.fills.subscribe(id, ({ type }) => events.push(type));
+    revise(a, id, editionOf('new stays as it is ', holder));
+    await cluster.run();
+    expect(events).toEqual(['range']);
+    a.store.readKeys = [];
+    a.patch(id, [0, 0, '!']);
+    await cluster.run();
+    expect(a.store.readKeys.filter((key) => key.startsWith('index/text/held/'))).toEqual([]);
+    expect((await a.verify()).problems).toEqual([]);
+  });
+});
+
 describe('a quotation', () => {
-  const sourcesIn = (member, id) =>
-    member.node.reader.attribution(id, 0, Infinity).map(({ start, end, source }) => {
+  const sourcesIn = async (member, id) => {
+    const { items } = await member.node.hypertext.editions.attribution(id, 0, Infinity);
+    return items.map(({ start, end, source }) => {
       return [member.text(id).slice(start, end), source?.id, source?.node, source?.depth];
     });
+  };
+
+  it('is followed only so far where each quotes all the last, and says so', async () => {
+    const a = await new Cluster().start('a');
+    const id = a.create('x');
+    for (let end = 1; end < 2 ** 17; end *= 2) {
+      a.node.editor.quote(1, id, { sourceId: id, range: { start: 0, end }, position: end });
+    }
+    const { editions } = a.node.hypertext;
+    expect((await editions.attribution(id, 0, Infinity)).isCut).toBe(true);
+    expect(await editions.depthAt(id, 2 ** 17 - 1)).toBe(18);
+  });
 
   it('names whoever wrote each part, through a quotation of a quotation and later edits', async () => {
     const cluster = new Cluster();
@@ -151,7 +204,7 @@ describe('a quotation', () => {
     c.patch(third, [7, 1, '!']);
     await cluster.run();
     for (const member of [a, b, c]) {
-      expect(sourcesIn(member, third)).toEqual([
+      expect(await sourcesIn(member, third)).toEqual([
         ['by a', second, a.id, 2],
         [', b', second, b.id, 1],
         ['!', undefined, undefined, undefined],
@@ -171,7 +224,7 @@ describe('a quotation', () => {
       const splices = [{ start: 0, deleted: 0, inserted: 'lies', quote }];
       a.node.editor.edit(1, stored, stored.work.view(), { splices, reach: 0 });
     }
-    expect(sourcesIn(a, id).map(([text, from]) => [text, from])).toEqual([
+    expect((await sourcesIn(a, id)).map(([text, from]) => [text, from])).toEqual([
       ...Array(3).fill(['lies', undefined]),
       ['what', source],
     ]);

@@ -48,6 +48,36 @@ describe('a link', () => {
     expect([marked(a, linkId), marked(b, linkId)]).toEqual([expected, expected]);
   });
 
+  it('marks the word that is shown when both sides made the same edit, and after later ones', async () => {
+    const { cluster, a, b, id, cut, meet } = await apart('see teh house');
+    cut();
+    const links = [a, b].map((member) => {
+      member.patch(id, [4, 3, 'the']);
+      return link(member, id, 4, 7);
+    });
+    await meet();
+    expect(links.map((each) => marked(a, each))).toEqual(['the', 'the']);
+    a.patch(id, [0, 5, '']);
+    await cluster.run();
+    expect(links.map((each) => marked(b, each))).toEqual(['he', 'he']);
+  });
+
+  it('is listed in pages that are bounded in size', async () => {
+    const a = await new Cluster().start('a');
+    const id = a.create('');
+    const origin = { ...END, excerpt: 'e'.repeat(250_000) };
+    const { links } = a.node.hypertext;
+    for (let count = 0; count < 70; count++)
+      links.create(1, { origin: id, destination: id }, { origin });
+    const first = await links.ofWork(id, { limit: 100 });
+    const rest = await links.ofWork(id, { limit: 100, after: first.items.at(-1).id });
+    expect([first.isCut, rest.isCut, first.items.length + rest.items.length]).toEqual([
+      true,
+      false,
+      70,
+    ]);
+  });
+
   it('marks its words again when a restore brings them back', async () => {
     const a = await new Cluster().start('a');
     const id = a.create('The big red dog ran.');
@@ -176,13 +206,14 @@ describe('a link', () => {
 });
 
 describe('an endorsement', () => {
-  it('outlives a retraction that had not seen it', async () => {
+  it('that is given again outlives a retraction that had not seen that', async () => {
     const { cluster, a, b, id, cut, meet } = await apart('text');
     const [mark, subject] = [{ club: 1000, token: 1 }, a.subject(id)];
     const [atA, atB] = [a, b].map((member) => member.node.hypertext.endorsements);
+    await atB.add(1, subject, [mark]);
+    await cluster.run();
     cut();
     await atA.add(1, subject, [mark]);
-    await atB.add(1, subject, [mark]);
     await atB.retract(1, subject, [mark]);
     await meet();
     expect([await atA.on([subject]), await atB.on([subject])]).toEqual([[mark], [mark]]);

@@ -77,6 +77,21 @@ describe('a recorder', () => {
     expect([recorded(a, long), recorded(a, short)]).toEqual([[others[0]], [others[1]]]);
   });
 
+  it('records a work that quotes its passage, however briefly', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a');
+    const [sourceId, quoter] = [a.create(prose(testDice(), 300)), a.create('')];
+    const recorders = [watch(a, sourceId), watch(a, sourceId, { region: range(100, 200) })];
+    const afterQuoting = async (start) => {
+      a.node.editor.quote(1, quoter, { sourceId, range: { start, end: start + 20 }, position: 0 });
+      await cluster.run();
+      return recorders.map((each) => recorded(a, each));
+    };
+    await cluster.run();
+    expect(await afterQuoting(10)).toEqual([[quoter], []]);
+    expect(await afterQuoting(150)).toEqual([[quoter], [quoter]]);
+  });
+
   it('records a sharer that it turned away once that is endorsed, or unarchived', async () => {
     const cluster = new Cluster();
     const a = await cluster.start('a');

@@ -147,7 +147,7 @@ describe('postings', () => {
       finish(merging);
       for (const pair of held) postings.toggle(...pair.split(' ').map(Number));
       postings.stage();
-      while (postings.needsMerging) finish(postings.merge());
+      while (postings.crowding > 0) finish(postings.merge());
       await store.flush();
       const left = [];
       for await (const key of disk.keys({ prefix: 'p/' })) left.push(key);

@@ -158,6 +158,13 @@ describe('the index of shared text', () => {
     }
   });
 
+  it('counts a passage once where a long query is asked in parts', async () => {
+    const a = await new Cluster().start('a');
+    const text = prose(testDice(), 2 ** 20 + 5000);
+    const [id, other] = [a.create(text), a.create(text.slice(2 ** 20 - 100, 2 ** 20 + 100))];
+    expect(await sharing(a, id)).toEqual(new Map([[other, 200]]));
+  });
+
   it('gives back its room when text is deleted', async () => {
     const cluster = new Cluster();
     const a = await cluster.start('a');
@@ -241,6 +248,27 @@ describe('who had a passage first', () => {
         original,
         original,
       ]);
+    }
+  });
+
+  it('stays so when it repeats the passage, whenever a node has indexed it', async () => {
+    const cluster = new Cluster();
+    const [a, b] = await cluster.mesh('a', 'b');
+    const dice = testDice();
+    const passage = prose(dice, 200);
+    cluster.hub.cut('a', 'b');
+    const original = a.create(`${prose(dice, 30_000)}1${passage}2`);
+    await cluster.run();
+    const copy = a.create(`3${passage}4`);
+    await cluster.run();
+    a.patch(original, [0, 0, `5${passage}6${prose(dice, 30_000)}`]);
+    cluster.hub.heal('a', 'b');
+    await cluster.run(60_000);
+    for (const member of [a, b]) {
+      const { first } = await member.node.hypertext.searches.occurrences(passage, ALL);
+      expect([first, await firstOf(member, copy), await firstOf(member, original)]).toEqual(
+        Array(3).fill(original),
+      );
     }
   });
 

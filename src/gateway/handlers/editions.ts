@@ -1,16 +1,10 @@
 import type { z } from 'zod';
+import type { Bundle } from '../../content/bundles.js';
 import { transitionsOf } from '../../content/region.js';
-import type { SourcedBundle } from '../../node/editions.js';
+import type { Sourced } from '../../node/editions.js';
 import type { bundle } from '../protocol/element-shapes.js';
 import type { EDITION_OPERATIONS } from '../protocol/table/editions.js';
-import {
-  checkPositions,
-  edition,
-  editionFrom,
-  elementOut,
-  regionOrAll,
-  sourceField,
-} from './elements.js';
+import { edition, editionFrom, elementOut, regionOrAll, sourceField } from './elements.js';
 import type { HandlersOf } from './handlers.js';
 import { truncation, VOID } from './results.js';
 
@@ -32,8 +26,8 @@ export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
     return held === undefined ? VOID : edition(held);
   },
 
-  edition_retrieve({ node }, { work_id, region }) {
-    const found = node.hypertext.editions.bundles(work_id, regionOrAll(region));
+  async edition_retrieve({ node }, { work_id, region }) {
+    const found = await node.hypertext.editions.bundles(work_id, regionOrAll(region));
     return {
       type: 'bundle_results',
       value: { bundles: found.items.map(bundleOut) },
@@ -41,15 +35,13 @@ export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
     };
   },
 
-  ordered_bundles({ node }, { work_id, region }) {
-    const found = node.hypertext.editions.bundles(work_id, regionOrAll(region));
+  async ordered_bundles({ node }, { work_id, region }) {
+    const found = await node.hypertext.editions.bundles(work_id, regionOrAll(region));
     const value = { bundles: found.items.map(bundleOut) };
     return { type: 'ordered_bundles_result', value, ...truncation(found) };
   },
 
   edition_rebind({ node, session }, { work_id, position, new_edition }) {
-    // If the result would be too large to give, nothing may change.
-    checkPositions(node.reader.edition(work_id));
     node.editor.rebind(session.id, work_id, position, editionFrom(new_edition));
     return edition(node.reader.edition(work_id));
   },
@@ -74,7 +66,7 @@ export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
   },
 };
 
-function bundleOut(held: SourcedBundle): z.output<typeof bundle> {
+function bundleOut(held: Sourced<Bundle>): z.output<typeof bundle> {
   const common = { region: transitionsOf([held]), ...sourceField(held.source) };
   switch (held.type) {
     case 'place_holder':

@@ -2,13 +2,12 @@
 import type { z } from 'zod';
 import { codePointLength } from '../../content/code-points.js';
 import type { Edition } from '../../content/edition.js';
-import type { Element, Unlabelled } from '../../content/element.js';
-import { editionOfEntries, entriesIn } from '../../content/entries.js';
+import { type Element, elementOf, HOLE, type Unlabelled } from '../../content/element.js';
+import { editionOfEntries, entriesIn, type Entry } from '../../content/entries.js';
 import { EVERYWHERE, type Region, regionFrom, type Transitions } from '../../content/region.js';
 import type { Source } from '../../node/quotations.js';
-import { POSITIONS_MAX } from '../../runtime/limits.js';
+import { ENTRIES_MAX } from '../../runtime/limits.js';
 import type { ElementOut, regionIn, source } from '../protocol/element-shapes.js';
-import { ProtocolError } from '../protocol/errors.js';
 import type { Result } from '../protocol/results.js';
 import type { editionIn } from '../protocol/work-shapes.js';
 import { creditTo } from './results.js';
@@ -19,29 +18,25 @@ export function editionFrom(given: z.output<typeof editionIn>): Edition {
   return typeof given === 'string' ? { text: given, elements: [] } : editionOfEntries(given);
 }
 
-/** In both spellings at once. */
+/** In both spellings at once. With too many entries it is only the text, and says so. */
 export function edition(held: Edition): Result<'edition'> {
   const { text, elements } = held;
-  if (elements.length === 0 && text !== '') {
-    return { type: 'edition', value: { type: 'text', value: text, text } };
-  }
-  const entries = entriesOut(held);
+  const asText = { type: 'edition', value: { type: 'text', value: text, text } } as const;
+  if (elements.length === 0 && text !== '') return asText;
+  const holes = elements.reduce((sum, each) => sum + (each.spelling === HOLE ? each.length : 0), 0);
+  if (codePointLength(text) - holes > ENTRIES_MAX) return { ...asText, truncated: true };
+  const entries = Array.from(entriesIn(held), entryOut);
   if (entries.length === 0) return { type: 'edition', value: { type: 'empty', empty: null } };
   return { type: 'edition', value: { type: 'entries', value: entries, entries } };
 }
 
-export function checkPositions({ text }: Edition): void {
-  if (codePointLength(text) <= POSITIONS_MAX) return;
-  const size = `as entries, an edition has at most ${POSITIONS_MAX} positions`;
-  throw new ProtocolError(
-    'invalid_argument',
-    `${size}; edition_retrieve reads a larger one in parts`,
-  );
+export function elementsOut({ elements }: Edition): [number, ElementOut][] {
+  const held = elements.filter(({ spelling }) => spelling !== HOLE);
+  return held.map(({ offset, spelling }) => entryOut([offset, elementOf(spelling)]));
 }
 
-export function entriesOut(held: Edition): [number, ElementOut][] {
-  checkPositions(held);
-  return Array.from(entriesIn(held), ([position, element]) => [position, elementOut(element)]);
+function entryOut([position, element]: Entry): [number, ElementOut] {
+  return [position, elementOut(element)];
 }
 
 export function elementOut({ labels, inner }: Element): ElementOut {

@@ -115,8 +115,8 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
     return humber(revision);
   },
 
-  transclusion_depth({ node }, { work_id, position, max_depth }) {
-    const depth = node.hypertext.editions.depthAt(work_id, position);
+  async transclusion_depth({ node }, { work_id, position, max_depth }) {
+    const depth = await node.hypertext.editions.depthAt(work_id, position);
     const value = { depth: Math.min(depth, max_depth ?? DEPTH_BY_DEFAULT) };
     return { type: 'transclusion_depth_result', value };
   },

@@ -3,9 +3,9 @@ import type { PayloadOf } from '../protocol/operations.js';
 import type { Result } from '../protocol/results.js';
 import { PUBLIC_CLUB } from '../protocol/shapes.js';
 import type { WORK_OPERATIONS } from '../protocol/table/works.js';
-import { edition, editionFrom, entriesOut, sourceField } from './elements.js';
+import { edition, editionFrom, elementsOut, sourceField } from './elements.js';
 import type { HandlersOf } from './handlers.js';
-import { creditTo, history, humber, VOID } from './results.js';
+import { creditTo, history, humber, truncation, VOID } from './results.js';
 
 export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
   work_create: ({ node, session }, { edition: given, request_key }) => ({
@@ -81,7 +81,7 @@ export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
     const value = entries.map(({ id: conflict_id, start, end, alternatives }) => {
       const credited = alternatives.map((wording) => ({
         ...{ text: wording.text, ...creditTo(wording.node) },
-        ...(wording.elements.length > 0 && { entries: entriesOut(wording) }),
+        ...(wording.elements.length > 0 && { elements: elementsOut(wording) }),
       }));
       return { conflict_id, start, end, alternatives: credited };
     });
@@ -98,12 +98,12 @@ export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
     return humber(revision);
   },
 
-  work_attribution({ node }, { work_id, start, limit }) {
-    const entries = node.reader.attribution(work_id, start ?? 0, limit ?? Infinity);
-    const value = entries.map(({ node, source, ...stretch }) => {
+  async work_attribution({ node }, { work_id, start, limit }) {
+    const found = await node.hypertext.editions.attribution(work_id, start ?? 0, limit ?? Infinity);
+    const value = found.items.map(({ node, source, ...stretch }) => {
       return { ...stretch, ...creditTo(node), ...sourceField(source) };
     });
-    return { type: 'attribution', value };
+    return { type: 'attribution', value, ...truncation(found) };
   },
 
   work_restore: ({ node, session }, { work_id, number }) =>

@@ -1,13 +1,13 @@
 // Editions, and what is listed of a work.
 import { z } from 'zod';
-import { POSITIONS_MAX } from '../../runtime/limits.js';
+import { ENTRIES_MAX } from '../../runtime/limits.js';
 import { elementIn } from './element-in.js';
 import { entriesOut, source } from './element-shapes.js';
 import { listOf, natural, ours, position } from './shapes.js';
 import { wireAs } from './wire.js';
 
-const tooMany = `an edition has at most ${POSITIONS_MAX} entries`;
-const entries = listOf(z.tuple([position, elementIn]), POSITIONS_MAX, tooMany);
+const tooMany = `an edition has at most ${ENTRIES_MAX} entries`;
+const entries = listOf(z.tuple([position, elementIn]), ENTRIES_MAX, tooMany);
 
 /** An edition as a client may spell it: with upstream's one key, or with `type` and `value`. */
 export const editionIn = z.union(
@@ -62,7 +62,8 @@ export const conflictEntry = z.object({
       text: z.string(),
       node_id: z.string(),
       author: natural,
-      entries: entriesOut.optional(),
+      /** Those that are not text, by their offsets in it. */
+      elements: entriesOut.optional(),
     }),
   ),
 });
