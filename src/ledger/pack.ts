@@ -1,4 +1,4 @@
-// A pack is a run of blocks, parents first, that can be verified alone. It leaves out every hash
+// A pack is a run of blocks, parents first, that can be verified alone, given its chunks. It leaves out every hash
 // that can be computed, the signature of each block whose successor it also holds, and the chunks
 // that its reader holds.
 import { present } from '../runtime/invariant.js';

@@ -5,6 +5,7 @@ import { editionOfEntries, entriesIn } from '../../src/content/entries.js';
 import { serve } from '../gateway/served.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { eachSeed } from '../support/seeded.js';
+import { IS_LONG } from '../support/size.js';
 import { WorkCopy } from '../support/work-copy.js';
 
 const held = (id) => ({ labels: [], inner: { IDHolder: { id } } });
@@ -180,16 +181,19 @@ describe('a quotation', () => {
     });
   };
 
-  it('is followed only so far where each quotes all the last, and says so', async () => {
-    const a = await new Cluster().start('a');
-    const id = a.create('x');
-    for (let end = 1; end < 2 ** 17; end *= 2) {
-      a.node.editor.quote(1, id, { sourceId: id, range: { start: 0, end }, position: end });
-    }
-    const { editions } = a.node.hypertext;
-    expect((await editions.attribution(id, 0, Infinity)).isCut).toBe(true);
-    expect(await editions.depthAt(id, 2 ** 17 - 1)).toBe(18);
-  });
+  it.runIf(IS_LONG)(
+    'is followed only so far where each quotes all the last, and says so',
+    async () => {
+      const a = await new Cluster().start('a');
+      const id = a.create('x');
+      for (let end = 1; end < 2 ** 17; end *= 2) {
+        a.node.editor.quote(1, id, { sourceId: id, range: { start: 0, end }, position: end });
+      }
+      const { editions } = a.node.hypertext;
+      expect((await editions.attribution(id, 0, Infinity)).isCut).toBe(true);
+      expect(await editions.depthAt(id, 2 ** 17 - 1)).toBe(18);
+    },
+  );
 
   it('names whoever wrote each part, through a quotation of a quotation and later edits', async () => {
     const cluster = new Cluster();
