@@ -41,10 +41,21 @@ export interface Decision {
   readonly certificate: Certificate;
 }
 
-/** The length is checked first, so that an overlong list is refused without being read. */
-function listOf<Item>(item: z.ZodType<Item>, lengthMax: number): z.ZodType<readonly Item[]> {
+/** Unlike `z.array`, it refuses an overlong list unread, and any other at its first bad item. */
+function listOf<Item>(item: z.ZodType<Item>, lengthMax = Infinity): z.ZodType<readonly Item[]> {
   const fits = (list: unknown): boolean => Array.isArray(list) && list.length <= lengthMax;
-  return z.custom<unknown[]>(fits).pipe(z.array(item));
+  return z.custom<unknown[]>(fits).transform((given, context) => {
+    const items: Item[] = [];
+    for (const each of given) {
+      const parsed = item.safeParse(each);
+      if (!parsed.success) {
+        context.addIssue(`item ${items.length} is malformed`);
+        return z.NEVER;
+      }
+      items.push(parsed.data);
+    }
+    return items;
+  });
 }
 
 const count = z.int().min(0);
@@ -91,7 +102,7 @@ const checkpoint = z.object({
   /** The epoch that the asker was in. */
   epoch: count,
   /** The decisions that changed the voters, from that epoch up to the checkpoint's. */
-  handovers: z.array(decision),
+  handovers: listOf(decision),
   decision,
   state: z.string(),
 });

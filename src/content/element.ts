@@ -1,7 +1,11 @@
 // What can stand at a position of an edition, beside a character of text.
 import { z } from 'zod';
 import { ELEMENT_UNITS_MAX, IMAGE_OPS_MAX, LABEL_DEPTH_MAX } from '../runtime/limits.js';
+import { listOf } from '../runtime/lists.js';
 import { natural as id, text } from './json-body.js';
+
+/** Each byte takes a digit and a comma, so no element has room for more. */
+const DATA_BYTES_MAX = ELEMENT_UNITS_MAX / 2;
 
 const pixels = z.int().min(0).max(0xffff_ffff);
 const amount = z.int().min(-0x8000_0000).max(0x7fff_ffff).meta({ isSigned: true });
@@ -21,7 +25,7 @@ export const imageOp = z.union([
 ]);
 
 const unlabelled = z.union([
-  z.strictObject({ Data: z.object({ bytes: z.array(z.int().min(0).max(255)) }) }),
+  z.strictObject({ Data: z.object({ bytes: listOf(z.int().min(0).max(255), DATA_BYTES_MAX) }) }),
   z.strictObject({ Text: z.object({ text }) }),
   z.strictObject({ Edition: z.object({ edition_id: id }) }),
   z.strictObject({ PlaceHolder: z.object({ id }) }),
@@ -40,14 +44,14 @@ const unlabelled = z.union([
     Overlay: z.object({
       overlay: z.object({
         base_hash: shortHash,
-        operations: z.array(imageOp).max(IMAGE_OPS_MAX),
+        operations: listOf(imageOp, IMAGE_OPS_MAX),
         mime_type: text,
       }),
     }),
   }),
 ]);
 
-const element = z.object({ labels: z.array(id).max(LABEL_DEPTH_MAX), inner: unlabelled });
+const element = z.object({ labels: listOf(id, LABEL_DEPTH_MAX), inner: unlabelled });
 
 export type ImageOp = z.output<typeof imageOp>;
 export type Unlabelled = z.output<typeof unlabelled>;

@@ -4,6 +4,7 @@ import type { Dot } from '../reconciliation/dot-index.js';
 import { History } from '../reconciliation/history.js';
 import { Register } from '../reconciliation/register.js';
 import { present } from '../runtime/invariant.js';
+import { listOf } from '../runtime/lists.js';
 import { CREATES } from './creations.js';
 import { changeRef, decodeJsonBody, encodeJsonBody, hash, natural, text } from './json-body.js';
 
@@ -15,7 +16,9 @@ const character = changeRef.extend({ offset: natural });
 
 /** A range of one version of a work, with the names of its first and last characters. */
 export const pin = z.object({
-  heads: z.array(changeRef).min(1).readonly(),
+  heads: listOf(changeRef)
+    .refine((heads) => heads.length > 0)
+    .readonly(),
   start: natural,
   end: natural,
   first: character,
@@ -32,7 +35,7 @@ const end = z.object({
   kind: z.enum(['single', 'multi']),
   workContext: natural.nullable(),
   originalContext: natural.nullable(),
-  path: z.array(pathStep).optional(),
+  path: listOf(pathStep).optional(),
   excerpt: text.optional(),
   pin: pin.optional(),
 });

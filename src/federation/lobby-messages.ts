@@ -1,11 +1,12 @@
 // What nodes say to each other before they are fellow members, as JSON.
 import { z } from 'zod';
 import { inviteProof } from '../governance/acts.js';
-import { count, hash, line, listOf, nodeId, parseJson } from '../governance/fields.js';
+import { count, hash, line, nodeId, parseJson } from '../governance/fields.js';
 import { federationMode } from '../governance/policy.js';
 import { DecodeError } from '../ledger/bytes.js';
 import type { Peer } from '../replication/peer.js';
 import { ADDRESS_LENGTH_MAX, ADDRESSES_PER_NODE_MAX, LABEL_LENGTH_MAX } from '../runtime/limits.js';
+import { listOf } from '../runtime/lists.js';
 
 /** The most nodes that a card names, and the most cards that one link passes on. */
 export const CARDS_MAX = 128;

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { isMimeType } from '../blobs/announcement.js';
 import { imageOp } from '../content/element.js';
 import { IMAGE_OPS_MAX, KiB } from '../runtime/limits.js';
+import { listOf } from '../runtime/lists.js';
 
 export const RECIPE_MIME_TYPE = 'application/x-xudanu-overlay';
 /** Well over the longest that can be written. */
@@ -10,7 +11,7 @@ export const RECIPE_BYTES_MAX = 64 * KiB;
 
 const recipe = z.object({
   base_hash: z.string().regex(/^[0-9a-f]{64}$/),
-  operations: z.array(imageOp).max(IMAGE_OPS_MAX),
+  operations: listOf(imageOp, IMAGE_OPS_MAX),
   mime_type: z.string().refine(isMimeType),
 });
 

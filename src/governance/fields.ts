@@ -20,12 +20,6 @@ export function asLine(text: string, lengthMax: number): string {
   return text.slice(0, lengthMax).replaceAll(UNPRINTABLE, ' ');
 }
 
-/** The length is checked first, so that an overlong list is refused without being read. */
-export function listOf<Item>(item: z.ZodType<Item>, lengthMax: number): z.ZodType<Item[]> {
-  const fits = (list: unknown): boolean => Array.isArray(list) && list.length <= lengthMax;
-  return z.custom<unknown[]>(fits, `expected a list of at most ${lengthMax}`).pipe(z.array(item));
-}
-
 export function parseJson<T>(schema: z.ZodType<T>, text: string): T | undefined {
   try {
     return schema.parse(JSON.parse(text));

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { Domain, type Hash } from '../ledger/hash.js';
 import type { Identity } from '../ledger/identity.js';
 import { FORMER_MEMBERS_MAX, TAKEDOWNS_MAX } from '../runtime/limits.js';
+import { listOf } from '../runtime/lists.js';
 import { type Charter, newMember } from './charter.js';
-import { hash, listOf, nodeId, time } from './fields.js';
+import { hash, nodeId, time } from './fields.js';
 import { policy } from './policy.js';
 import { hashText, seal, unseal } from './seal.js';
 

@@ -3,8 +3,9 @@ import { REQUEST_LENGTH_MAX } from '../../consensus/index.js';
 import { Domain, type Hash } from '../ledger/hash.js';
 import type { Identity } from '../ledger/identity.js';
 import { ACTS_PER_REQUEST_MAX } from '../runtime/limits.js';
+import { listOf } from '../runtime/lists.js';
 import { type Act, act } from './acts.js';
-import { count, listOf, nodeId, time } from './fields.js';
+import { count, nodeId, time } from './fields.js';
 import { seal, unseal } from './seal.js';
 
 export const REQUEST_ID_BYTES = 8;

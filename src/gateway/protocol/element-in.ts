@@ -40,9 +40,11 @@ function readElement(given: unknown): Element | undefined {
     labels.push(label.label_id);
     inner = fieldsOf(label.inner);
   }
+  // Each option of the schema would list every key that it does not know.
+  if (Object.keys(inner).length !== 1) return undefined;
   // Nearly all entries are characters, and a schema would cost more than all else that they need.
   const { text } = fieldsOf(inner.Text);
-  if (labels.length === 0 && typeof text === 'string' && Object.keys(inner).length === 1) {
+  if (labels.length === 0 && typeof text === 'string') {
     return hasLoneSurrogate(text) ? undefined : textElement(text);
   }
   return parseElement({ labels, inner: inOneSpelling(inner) });
@@ -54,13 +56,14 @@ function inOneSpelling(inner: Fields): Fields {
     const blob = fieldsOf(inner.Blob);
     const content_hash = hash.safeParse(blob.content_hash_hex ?? blob.content_hash).data;
     const [width, height] = [blob.width, blob.height].map((given) => size.safeParse(given).data);
-    return { ...inner, Blob: { ...blob, content_hash, width, height } };
+    const { mime_type, byte_size } = blob;
+    return { Blob: { content_hash, mime_type, byte_size, width, height } };
   }
   if (!('Overlay' in inner)) return inner;
   const overlay = fieldsOf(fieldsOf(inner.Overlay).overlay);
   const base_hash = hash.safeParse(overlay.base_hash_hex ?? overlay.base_hash).data;
   const operations = imageOpsIn.safeParse(overlay.operations).data;
-  return { ...inner, Overlay: { overlay: { ...overlay, base_hash, operations } } };
+  return { Overlay: { overlay: { base_hash, operations, mime_type: overlay.mime_type } } };
 }
 
 function fieldsOf(value: unknown): Fields {

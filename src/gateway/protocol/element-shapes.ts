@@ -12,9 +12,16 @@ const flagged = z.union([
   z.object({ Grayscale: z.literal(true) }).transform(() => 'Grayscale' as const),
 ]);
 
+/** Checked first, since each option of `imageOp` would list every key that it does not know. */
+const variant = z.custom(
+  (given) => typeof given !== 'object' || Object.keys(given ?? {}).length === 1,
+);
+
 export const imageOpsIn = listOf(
   wireAs(
-    z.union([imageOp, flagged], { error: 'expected an image operation, such as {"Rotate":90}' }),
+    z.union([variant.pipe(imageOp), flagged], {
+      error: 'expected an image operation, such as {"Rotate":90}',
+    }),
     imageOp,
   ),
   IMAGE_OPS_MAX,

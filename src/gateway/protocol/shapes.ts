@@ -5,6 +5,7 @@ import {
   CLIENT_ID_LENGTH_MAX,
   DELTA_OPS_MAX,
 } from '../../runtime/limits.js';
+import * as lists from '../../runtime/lists.js';
 import { asJson, noted, wireAs } from './wire.js';
 
 const PASSWORD_BYTES_MAX = 1024;
@@ -30,16 +31,14 @@ const deltaOp = z.discriminatedUnion('type', [
   z.object({ type: z.literal('insert'), text: z.string() }),
 ]);
 
-/** The length is checked first, so that an overlong list is refused without being read. */
+/** A list in a payload. Both codecs refuse an overlong one before they read its items. */
 export function listOf<Item extends z.ZodType>(
   item: Item,
   lengthMax: number,
   error: string,
 ): z.ZodType<z.output<Item>[], z.input<Item>[]> {
-  const fits = (list: unknown): boolean => !Array.isArray(list) || list.length <= lengthMax;
-  const list = noted(z.array(item), { limit: { lengthMax, error } });
-  const checked = z.custom<z.input<Item>[]>(fits, { error, params: { isLimit: true } });
-  return wireAs(checked.pipe(list), list);
+  const form = noted(z.array(item), { limit: { lengthMax, error } });
+  return wireAs(lists.listOf(item, lengthMax, error), form);
 }
 
 export const deltaOps = listOf(
