@@ -15,8 +15,10 @@ export const WOVEN_CODE_POINTS_MAX = 128 * MiB;
 export const DOCUMENT_BYTES_MAX = 512 * MiB;
 export const ASSERTIONS_PER_REQUEST_MAX = 100_000;
 export const DELTA_OPS_MAX = 100_000;
-/** The structs, variants and items of lists in one postcard value. */
-export const POSTCARD_ITEMS_MAX = 8 * MiB;
+/** Each `{`, `[` and `,` outside the strings of a frame. An entry of text takes 5 in each spelling. */
+export const JSON_ITEMS_MAX = 3 * MiB;
+/** The structs, variants and items of lists in one postcard value, and the items of its JSON. */
+export const POSTCARD_ITEMS_MAX = JSON_ITEMS_MAX;
 export const POSTCARD_DEPTH_MAX = 128;
 export const CLIENT_ID_LENGTH_MAX = 256;
 export const GRABS_PER_NODE_MAX = 10_000;

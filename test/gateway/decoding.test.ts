@@ -1,16 +1,24 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { parseElement } from '../../src/content/element.js';
+import { pin } from '../../src/content/link.js';
 import { binaryCodec } from '../../src/gateway/protocol/binary-codec.js';
 import { formOf, payloadFormOf } from '../../src/gateway/protocol/binary/form-of.js';
 import { readPostcard } from '../../src/gateway/protocol/binary/postcard-reader.js';
 import { elementOut } from '../../src/gateway/protocol/element-shapes.js';
 import { parseExact, stringifyExact } from '../../src/gateway/protocol/exact-json.js';
 import { jsonCodec } from '../../src/gateway/protocol/json-codec.js';
+import { countJsonItems } from '../../src/gateway/protocol/json-items.js';
 import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
 import { parsePayload } from '../../src/gateway/protocol/requests.js';
 import { bytes } from '../../src/gateway/protocol/shapes.js';
 import { ByteReader, ByteWriter } from '../../src/ledger/bytes.js';
-import { DELTA_OPS_MAX, POSTCARD_ITEMS_MAX } from '../../src/runtime/limits.js';
+import {
+  DELTA_OPS_MAX,
+  ELEMENT_UNITS_MAX,
+  JSON_ITEMS_MAX,
+  POSTCARD_ITEMS_MAX,
+} from '../../src/runtime/limits.js';
 import { BinaryClient, binaryFrame, jsonBody, postcardBody } from '../support/binary-client.js';
 import { check, eachSeed } from '../support/seeded.js';
 import { serve } from './served.js';
@@ -83,6 +91,96 @@ describe('a binary frame', () => {
   });
 });
 
+describe('a list', () => {
+  /** Fills in a list, and tells how many of its items were then read. */
+  function itemsRead(length, item, parse) {
+    let count = 0;
+    const get = (list, key) => {
+      if (typeof key === 'string' && /^\d+$/.test(key)) count++;
+      return list[key];
+    };
+    parse(new Proxy(Array(length).fill(item), { get }));
+    return count;
+  }
+  const refuse = (op, payload) =>
+    expect(() => parsePayload(OPERATIONS[op].payload, payload)).toThrow('payload');
+  const withData = (bytes) => ({ edition: { entries: [[0, { Data: { bytes } }]] } });
+
+  it.each([
+    ['bytes', (bytes) => refuse('work_create', withData(bytes))],
+    ['entries', (entries) => refuse('work_create', { edition: { entries } })],
+    ['ops', (ops) => refuse('work_revise_delta', { work_id: 1, base_revision: 0, ops })],
+    ['labels', (labels) => expect(parseElement({ labels, inner: {} })).toBeUndefined()],
+    ['heads', (heads) => expect(pin.safeParse({ heads }).success).toBe(false)],
+  ])('of %s is read no further than its first bad item', (_, parse) => {
+    expect(itemsRead(16, -1, parse)).toBe(1);
+  });
+
+  it('of bytes that no element has room for is not read', () => {
+    const parse = (bytes) => refuse('work_create', withData(bytes));
+    expect(itemsRead(ELEMENT_UNITS_MAX, 0, parse)).toBe(0);
+  });
+
+  it.each([
+    (entries) => ({ entries }),
+    (value) => ({ type: 'entries', value }),
+    (value) => ({ type: 'entries', value, entries: value }),
+  ])('of entries is read once, in spelling %#', (spell) => {
+    const parse = (list) => parsePayload(OPERATIONS.work_create.payload, { edition: spell(list) });
+    expect(itemsRead(16, [0, { Text: { text: 'a' } }], parse)).toBe(16);
+  });
+});
+
+describe('the items of JSON', () => {
+  const vast = `[${'0,'.repeat(JSON_ITEMS_MAX)}0]`;
+  const pastLimit = { code: 'invalid_argument', message: expect.stringContaining('more than') };
+
+  it('are counted outside strings only', () => {
+    const itemsIn = (value) => {
+      if (typeof value !== 'object' || value === null) return 0;
+      const inner = Object.values(value).map(itemsIn);
+      return inner.reduce((sum, count) => sum + count, Math.max(1, inner.length));
+    };
+    const text = fc.string({ unit: fc.constantFrom('"', '\\', '{', '[', ',') });
+    check(
+      fc.property(fc.array(fc.oneof(text, fc.dictionary(text, fc.array(text)))), (value) => {
+        expect(countJsonItems(JSON.stringify(value), Infinity)).toBe(itemsIn(value));
+      }),
+      100,
+    );
+  });
+
+  it.each([
+    ['first', `{"v":2,"id":7,"payload":${vast}}`, 7],
+    ['last', `{"payload":{"id":3,"x":${vast}},"id":7,"v":2}`, 7],
+    ['only inside the payload', `{"payload":{"id":3,"x":${vast},"id":3}}`, 0],
+  ])('are refused past their limit, when the id comes %s', (_, frame, id) => {
+    expect(jsonCodec.decode(Buffer.from(frame))).toMatchObject({ ...pastLimit, id });
+  });
+
+  it('are bounded in a binary frame too, also when spread over its strings', () => {
+    for (const op of ['work_create', 'session_connect']) {
+      expect(binaryCodec.decode(withBody(op, `{"work_create":${vast}}`))).toMatchObject(pastLimit);
+    }
+    const half = `[${'0,'.repeat(JSON_ITEMS_MAX / 2)}0]`;
+    const body = new ByteWriter().flag(true).uint(2).text(half).text(half).finish();
+    expect(binaryCodec.decode(withBody('document_create', body))).toMatchObject(pastLimit);
+  });
+
+  it('leave room for 262,144 entries of text in both spellings, and for any text', () => {
+    const entry = countJsonItems('[0,{"Text":{"text":"a"}}],', Infinity);
+    expect(2 * entry * 262_144 + 100).toBeLessThan(JSON_ITEMS_MAX);
+    const frame = {
+      v: 2,
+      type: 'request',
+      id: 7,
+      op: 'work_create',
+      payload: { edition: { text: vast } },
+    };
+    expect(jsonCodec.decode(Buffer.from(JSON.stringify(frame))).type).toBe('request');
+  });
+});
+
 describe('a body that starts with a brace', () => {
   const requestIn = (op, body) => binaryCodec.decode(withBody(op, body)).request;
 
@@ -91,6 +189,12 @@ describe('a body that starts with a brace', () => {
       const request = requestIn(opcodeOf, '{"work_grab":{"work_id":5}}');
       expect(request).toEqual({ op: 'work_grab', payload: { work_id: 5 } });
     }
+  });
+
+  it('is JSON under every opcode, even if as postcard it would be past a limit', () => {
+    const body = JSON.stringify({ work_create: { edition: { text: 'x'.repeat(200) } } });
+    for (const op of Object.keys(OPERATIONS))
+      expect(requestIn(op, body)?.op, op).toBe('work_create');
   });
 
   it('is postcard if that is what it reads as, even where its text spells another request', () => {
@@ -116,6 +220,10 @@ describe('a hash in JSON', () => {
   it.each([
     ['{"content_hash":18446744073709551615}', { content_hash: 2n ** 64n - 1n }],
     ['[{"a":{ "base_hash" :\n9007199254740993 }}]', [{ a: { base_hash: 2n ** 53n + 1n } }]],
+    [
+      '{"base_hash":"\\u00001","content_hash":9007199254740993}',
+      { base_hash: '\u00001', content_hash: 2n ** 53n + 1n },
+    ],
     ['{"base_hash":9007199254740992}', { base_hash: 2n ** 53n }],
     ['{"base_hash":9007199254740991}', { base_hash: 2 ** 53 - 1 }],
     ['{"base_hash":18446744073709551616}', { base_hash: 2 ** 64 }],
@@ -153,7 +261,17 @@ describe('a hash in JSON', () => {
   });
 
   it('changes nothing else, whatever the strings hold', () => {
-    const piece = fc.constantFrom('"', '\\', 'base_hash', '":', '9007199254740993', '{', ',');
+    const piece = fc.constantFrom(
+      '"',
+      '\\',
+      'base_hash',
+      '":',
+      '9007199254740993',
+      '{',
+      ',',
+      ':',
+      '\0',
+    );
     const text = fc.array(piece).map((pieces) => pieces.join(''));
     const others = fc.dictionary(
       text.filter((key) => key !== 'base_hash'),

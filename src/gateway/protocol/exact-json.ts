@@ -6,34 +6,51 @@ import { JsonText } from './shapes.js';
  * In valid JSON it can match only a key and its value, because a quote in a string is escaped.
  * A number of fewer than 16 digits is exact already.
  */
-const LONG_HASH = /(_hash"(?<=[^\\]"(?:content|base)_hash")\s*:\s*)(\d{16,20})(?![\d.eE])/g;
+const LONG_HASH = /(_hash"(?<=[^\\]"(?:content|base)_hash")\s*:\s*)([1-9]\d{15,19})(?![\d.eE])/g;
+
+/**
+ * A long hash is parsed as a string that starts with this. JSON has one spelling for it, and a field
+ * that starts with it already is given another, so nothing that a client sends can pass for a hash.
+ */
+const MARK = '\0';
+const SPELLED_MARK = '\\u0000';
+const MARKED_FIELD = /:\s*"\\u0000/g;
 
 type Fields = Record<string, unknown>;
 
 /** As JSON.parse, but a `content_hash` or `base_hash` from 2^53 to 2^64 - 1 is a bigint. */
 export function parseExact(text: string): unknown {
-  const value: unknown = JSON.parse(text);
-  if (!text.includes('_hash"')) return value;
-  const quoted = text.replace(LONG_HASH, '$1"$2"');
-  if (quoted.length !== text.length) restoreHashes(value, JSON.parse(quoted));
+  if (!text.includes('_hash"') || text.search(LONG_HASH) < 0) return JSON.parse(text);
+  const marked = text
+    .replace(MARKED_FIELD, `$&${SPELLED_MARK}`)
+    .replace(LONG_HASH, `$1"${SPELLED_MARK}$2"`);
+  const value: unknown = JSON.parse(marked);
+  unmarkFields(value);
   return value;
 }
 
-/** The two differ only where a hash was quoted, so nothing that a client sends can pass for one. */
-function restoreHashes(rounded: unknown, quoted: unknown): void {
-  const pairs = [[rounded, quoted] as [Fields, Fields]];
-  for (let pair = pairs.pop(); pair !== undefined; pair = pairs.pop()) {
-    const [target, source] = pair;
-    for (const key of Array.isArray(target) ? target.keys() : Object.keys(target)) {
-      const [value, digits] = [target[key], source[key]];
-      if (typeof value === 'object' && value !== null) {
-        pairs.push([value as Fields, digits as Fields]);
-      } else if (typeof value === 'number' && typeof digits === 'string') {
-        const exact = BigInt(digits);
-        if (!Number.isSafeInteger(value) && exact <= U64_MAX) target[key] = exact;
+function unmarkFields(root: unknown): void {
+  const pending = [root];
+  while (pending.length > 0) {
+    const value = pending.pop();
+    if (Array.isArray(value)) {
+      for (const item of value) if (typeof item === 'object') pending.push(item);
+    } else if (typeof value === 'object' && value !== null) {
+      const fields = value as Fields;
+      for (const key of Object.keys(fields)) {
+        const field = fields[key];
+        if (typeof field === 'object') pending.push(field);
+        else if (typeof field === 'string' && field.startsWith(MARK)) fields[key] = unmarked(field);
       }
     }
   }
+}
+
+function unmarked(field: string): string | number | bigint {
+  const rest = field.slice(MARK.length);
+  if (rest.startsWith(MARK)) return rest;
+  const [rounded, exact] = [Number(rest), BigInt(rest)];
+  return Number.isSafeInteger(rounded) || exact > U64_MAX ? rounded : exact;
 }
 
 /** As JSON.stringify, but a bigint is its digits and a {@link JsonText} its text. */

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { malformed, ProtocolError } from './errors.js';
 import { parseExact } from './exact-json.js';
 import type { Request } from './frames.js';
+import { checkJsonItems } from './json-items.js';
 import { NOT_SERVED } from './not-served.js';
 import { isOperation, OPERATIONS } from './operations.js';
 
@@ -15,8 +16,11 @@ export type Fields = Readonly<Record<string, unknown>>;
 export function parseObject(bytes: Uint8Array): Fields {
   let value: unknown;
   try {
-    value = parseExact(utf8.decode(bytes));
+    const text = utf8.decode(bytes);
+    checkJsonItems(text);
+    value = parseExact(text);
   } catch (error) {
+    if (error instanceof ProtocolError) throw error;
     throw malformed(`the frame is not ${error instanceof SyntaxError ? 'JSON' : 'UTF-8'}`);
   }
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Fields;

@@ -2,6 +2,7 @@ import { ByteReader, DecodeError } from '../../../ledger/bytes.js';
 import { POSTCARD_DEPTH_MAX, POSTCARD_ITEMS_MAX } from '../../../runtime/limits.js';
 import { ProtocolError } from '../errors.js';
 import { parseExact } from '../exact-json.js';
+import { countJsonItems } from '../json-items.js';
 import type { EnumForm, Field, Form, ListForm, StructForm, TaggedForm } from './form.js';
 import { readLength, readSigned, readUnsigned } from './varint.js';
 
@@ -100,6 +101,7 @@ class PostcardReader {
 
   private json(): unknown {
     const text = this.bytes.text();
+    this.spend(countJsonItems(text, this.itemsLeft));
     try {
       return parseExact(text);
     } catch {

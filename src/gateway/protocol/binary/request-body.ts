@@ -2,6 +2,7 @@
 import { ByteReader, DecodeError } from '../../../ledger/bytes.js';
 import { malformed, ProtocolError } from '../errors.js';
 import type { Request } from '../frames.js';
+import { JsonLimitError } from '../json-items.js';
 import { NOT_SERVED } from '../not-served.js';
 import { isOperation, type OperationName, OPERATIONS } from '../operations.js';
 import { parseObject, requestOf } from '../requests.js';
@@ -11,6 +12,9 @@ import { readLength, readUnsigned } from './varint.js';
 
 const OPENING_BRACE = 0x7b;
 
+/** A body that is past the limit as JSON may still be postcard. */
+type JsonBody = { readonly op: string; readonly payload?: unknown } | JsonLimitError;
+
 let namesByOpcode: Map<number | bigint, string> | undefined;
 
 export function readRequest(frame: ByteReader): Request {
@@ -19,18 +23,25 @@ export function readRequest(frame: ByteReader): Request {
   frame.end();
 
   const json = jsonBodyOf(body);
-  if (json?.op === op || !isOperation(op) || takesNothing(op)) {
-    return requestOf(json?.op ?? op, json?.payload);
-  }
+  if (!isOperation(op) || takesNothing(op)) return jsonRequestOf(json ?? { op });
+  if (json !== undefined && 'op' in json && json.op === op) return jsonRequestOf(json);
   // A string of 123 bytes starts with a brace too. Postcard goes first here, so that no text in a
   // payload can turn a request into another operation.
+  let payload: unknown;
   try {
-    return requestOf(op, postcardBodyOf(op, body));
+    payload = postcardBodyOf(op, body);
   } catch (error) {
-    if (!(error instanceof DecodeError)) throw error;
-    if (json !== undefined) return requestOf(json.op, json.payload);
+    if (!(error instanceof DecodeError || error instanceof ProtocolError)) throw error;
+    if (json !== undefined) return jsonRequestOf(json);
+    if (error instanceof ProtocolError) throw error;
     throw malformed(`payload: neither {"${op}":{...}} in JSON nor postcard: ${error.message}`);
   }
+  return requestOf(op, payload);
+}
+
+function jsonRequestOf(json: JsonBody): Request {
+  if (json instanceof JsonLimitError) throw json;
+  return requestOf(json.op, json.payload);
 }
 
 function takesNothing(op: OperationName): boolean {
@@ -46,13 +57,14 @@ function nameOf(opcode: number | bigint): string {
   throw malformed(`unknown opcode 0x${opcode.toString(16).padStart(4, '0')}`);
 }
 
-function jsonBodyOf(body: Uint8Array): { op: string; payload: unknown } | undefined {
+function jsonBodyOf(body: Uint8Array): JsonBody | undefined {
   if (body[0] !== OPENING_BRACE) return undefined;
   try {
     const fields = parseObject(body);
     const [op, ...others] = Object.keys(fields);
     return op === undefined || others.length > 0 ? undefined : { op, payload: fields[op] };
   } catch (error) {
+    if (error instanceof JsonLimitError) return error;
     if (error instanceof ProtocolError) return undefined;
     throw error;
   }
