@@ -227,11 +227,36 @@ describe('/blobs', () => {
     }
     const past = await fetch(at, { headers: { range: `bytes=${size}-` } });
     expect([past.status, past.headers.get('content-range')]).toEqual([416, `bytes */${size}`]);
-    const ignored = ['bytes=x', 'lines=1-2', 'bytes=0-1,5-6', `bytes=-${size + 1}`];
+    const ignored = [
+      'bytes=x',
+      'lines=1-2',
+      'bytes=0-1,5-6',
+      `bytes=-${size + 1}`,
+      `bytes=0-0,-${size + 1}`,
+    ];
     const stale = { range: 'bytes=0-1', 'if-range': '"other"' };
     for (const headers of [...ignored.map((range) => ({ range })), stale]) {
       const response = await fetch(at, { headers });
       expect([response.status, (await bodyOf(response)).length]).toEqual([200, size]);
+    }
+  });
+
+  it('refuses a partial upload, and a read whose If-Match fails', async () => {
+    const { url, member } = await serve();
+    const headers = { 'content-range': 'bytes 5-7/10' };
+    const partial = await fetch(`${url}/blobs`, { method: 'PUT', body: 'abc', headers });
+    expect([partial.status, member.node.blobs.totals.count]).toEqual([400, 0]);
+    await put(url, 'abc');
+    for (const [tags, status] of [
+      ['"other"', 412],
+      [`W/"${ABC}"`, 412],
+      [`"other", "${ABC}"`, 206],
+      ['*', 206],
+    ]) {
+      const response = await fetch(`${url}/blobs/${ABC}`, {
+        headers: { 'if-match': tags, range: 'bytes=1-2' },
+      });
+      expect(response.status, tags).toBe(status);
     }
   });
 

@@ -82,6 +82,9 @@ function streamOf(chunks: Iterable<Uint8Array>): Readable {
 async function receive(node: Node, request: FastifyRequest, reply: FastifyReply): Promise<object> {
   const { headers, raw } = request;
   const { 'content-type': mimeType = '', 'content-length': length } = headers;
+  if (headers['content-range'] !== undefined) {
+    throw new BlobRefusal('malformed', 'a blob is uploaded whole, with no Content-Range');
+  }
   raw.setTimeout(UPLOAD_SILENCE_MS_MAX);
   // A refusal must leave the connection whole, to be sent on it.
   const parts: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });

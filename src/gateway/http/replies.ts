@@ -35,6 +35,7 @@ export function sendBytes(reply: FastifyReply, representation: Representation): 
     'accept-ranges': 'bytes',
     'x-content-type-options': 'nosniff',
   });
+  if (!isExpected(request, etag)) return sendError(reply, 412, `its ETag is ${etag}`);
   if (isCached(request, etag)) return reply.code(304).send();
 
   const range = rangeOf(request, etag, size);
@@ -51,9 +52,17 @@ export function sendBytes(reply: FastifyReply, representation: Representation): 
   );
 }
 
+function isExpected({ headers }: FastifyRequest, etag: string): boolean {
+  return tagsIn(headers['if-match'] ?? '*').some((tag) => tag === '*' || tag === etag);
+}
+
 function isCached({ headers }: FastifyRequest, etag: string): boolean {
-  const known = headers['if-none-match']?.split(',').map((tag) => tag.trim()) ?? [];
+  const known = tagsIn(headers['if-none-match'] ?? '');
   return known.some((tag) => tag === '*' || tag === etag || tag === `W/${etag}`);
+}
+
+function tagsIn(header: string): string[] {
+  return header.split(',').map((tag) => tag.trim());
 }
 
 /** `undefined` is all of it, which also answers a malformed range, or several. */
@@ -65,8 +74,9 @@ function rangeOf(
   const { range, 'if-range': condition = etag } = headers;
   if (method !== 'GET' || range?.startsWith('bytes=') !== true || condition !== etag)
     return undefined;
-  // The parser calls a suffix that is longer than the whole unsatisfiable, where HTTP means all of it.
-  if (Number(/^bytes=-(\d+)$/.exec(range)?.[1]) > size) return undefined;
+  // The parser drops a suffix that is longer than the whole, where HTTP means all of it.
+  const suffixes = [...range.matchAll(/[=,]\s*-\s*(\d+)/g)];
+  if (suffixes.some(([, length]) => Number(length) > size)) return undefined;
   const ranges = parseRange(size, range, { combine: true });
   if (ranges === UNSATISFIABLE) return 'unsatisfiable';
   const [only, ...others] = typeof ranges === 'number' ? [] : ranges;
