@@ -42,7 +42,9 @@ export class ClientSocket {
   constructor(private readonly options: ClientSocketOptions) {
     const { socket, caller, log, codec, handshake } = options;
     this.node = caller.node;
-    this.conversation = new Conversation(caller, log, (frame) => this.sendEvent(frame));
+    this.conversation = new Conversation(caller, log, (frame) =>
+      this.guarded(() => this.sendEvent(frame)),
+    );
     socket.on('message', (data) => {
       if (this.isEnded) return;
       this.inbox.push(data as Buffer);

@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { jsonCodec } from '../../src/gateway/protocol/json-codec.js';
 import { DELTA_OPS_MAX, FRAME_BYTES_MAX, MiB } from '../../src/runtime/limits.js';
 import { Client } from '../support/client.js';
 import { Cluster } from '../support/cluster.js';
@@ -127,4 +128,20 @@ describe('the node', () => {
     await expect(Client.open(url, '/elsewhere')).rejects.toThrow();
     expect(await client.call('work_list')).toEqual([]);
   });
+});
+
+it("an event that cannot be encoded costs its subscriber's socket, and not the node", async () => {
+  const { client, url, logs } = await serve();
+  const work_id = await client.createAndGrab('before');
+  const subscriber = await Client.connect(url);
+  await subscriber.exchange(subscribe({ detector_type: 'revision', target_id: work_id }));
+  const { encode } = jsonCodec;
+  const spy = vi.spyOn(jsonCodec, 'encode').mockImplementation((frame) => {
+    if (frame.type === 'event') throw new RangeError('too long');
+    return encode(frame);
+  });
+  onTestFinished(() => spy.mockRestore());
+  await client.call('work_revise', { work_id, edition: { text: 'after' } });
+  expect([await subscriber.closed, await client.text(work_id)]).toEqual([1011, 'after']);
+  expect(logs).toEqual(['cannot serve a client: too long']);
 });
