@@ -1,5 +1,5 @@
-import { readFile } from 'node:fs/promises';
 import { expect, it, onTestFinished } from 'vitest';
+import { StaticFolder } from '../../src/gateway/http/static-folder.js';
 import { CHROMIUM, launchBrowser } from '../support/browser.js';
 import { eventually } from '../support/processes.js';
 import { serve } from './served.js';
@@ -11,17 +11,14 @@ it("the manual's page creates, saves and follows a work, and shows text as text"
     console.warn('The test of the example page is skipped: chromium is not on PATH.');
     skip();
   }
-  const { url, client } = await serve();
+  const { url, client } = await serve(['a'], await StaticFolder.open('docs/examples/frontend'));
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());
-  const html = await readFile('docs/examples/frontend/index.html', 'utf8');
   const faults = [];
   const open = async (hash, status) => {
     const page = await browser.newPage();
     page.on('pageerror', (error) => faults.push(error));
-    // The page takes the gateway's origin from any document that the gateway serves.
-    await page.goto(`${url}/health${hash}`);
-    await page.setContent(html);
+    await page.goto(`${url}/${hash}`);
     await shows(page, '[role=status]', status);
     return page;
   };
