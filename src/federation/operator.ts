@@ -35,7 +35,7 @@ export interface OperatorOptions {
   /** The secret that is to replace this node's. It is on disk, and the same until it has. */
   readonly nextKey: () => Uint8Array;
   readonly addresses: () => readonly string[];
-  /** Whether another member comes to hold all that this node holds, within so long. */
+  /** Whether another voter comes to hold all that this node holds, within so long. */
   readonly isHandedOver: (patienceMs: number) => Promise<boolean>;
 }
 
@@ -112,7 +112,7 @@ export class Operator {
       const advice = 'try again once one has caught up, or leave them behind with --force';
       throw new Refusal(
         'invalid_argument',
-        `no other member has this node's last writes or blobs yet; ${advice}`,
+        `no other voter has this node's last writes or blobs yet; ${advice}`,
       );
     }
     return this.request([{ type: 'leave' }], force);

@@ -43,6 +43,12 @@ export class Membership {
     return this.member(node)?.rank === 'voter';
   }
 
+  /** Whether `leaver` may take a node's word that it holds something. Anyone can become a guest. */
+  isHeirOf(leaver: NodeId, node: NodeId): boolean {
+    const isOtherVoter = (member: NodeId): boolean => member !== leaver && this.isVoter(member);
+    return isOtherVoter(node) || ![...this.members.keys()].some(isOtherVoter);
+  }
+
   /** In bytes a minute; `null` is no limit. */
   quotaOf(node: NodeId): number | null {
     const member = this.member(node);

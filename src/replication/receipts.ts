@@ -1,4 +1,5 @@
 import { type BlockRef, blockRefOf } from '../ledger/block.js';
+import type { NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
 import { type Clock, Coalescer } from '../runtime/clock.js';
 import type { MemberLinks } from './member-links.js';
@@ -13,7 +14,7 @@ interface Inquiry {
   readonly resolve: (isHeld: boolean) => void;
 }
 
-/** Finds out whether another member has all that this node holds on its disk. */
+/** Finds out whether another voter has all that this node holds on its disk. */
 export class Receipts {
   private readonly inquiries = new Set<Inquiry>();
   private readonly repeat: Coalescer;
@@ -22,11 +23,13 @@ export class Receipts {
     private readonly ledger: Ledger,
     private readonly links: MemberLinks,
     private readonly clock: Clock,
+    /** Whether a node's receipt counts. */
+    private readonly isHeir: (node: NodeId) => boolean,
   ) {
     this.repeat = new Coalescer(clock, ASK_INTERVAL_MS, () => this.ask());
   }
 
-  /** Whether members come to hold the present heads in time. */
+  /** Whether heirs come to hold the present heads in time. */
   areHeadsHeld(patienceMs: number): Promise<boolean> {
     return new Promise((resolve) => {
       const lacking = this.ledger.heads().map(blockRefOf);
@@ -43,6 +46,7 @@ export class Receipts {
 
   receive(peer: Peer, { type, refs }: Extract<Message, { type: 'query' | 'receipt' }>): void {
     if (type === 'receipt') {
+      if (this.inquiries.size === 0 || !this.isHeir(peer.id)) return;
       const held = new Set(refs.map(({ hash }) => hash));
       for (const inquiry of this.inquiries) {
         inquiry.lacking = inquiry.lacking.filter(({ hash }) => !held.has(hash));

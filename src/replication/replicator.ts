@@ -91,7 +91,9 @@ export class Replicator {
 
     this.links = new Links(shared, this.linkEvents());
     this.members = new MemberLinks(shared, this.memberEvents());
-    this.receipts = new Receipts(ledger, this.members, clock);
+    this.receipts = new Receipts(ledger, this.members, clock, (node) =>
+      membership().isHeirOf(identity.id, node),
+    );
     this.leases = new Leases(topology, clock, options.leaseChanged);
     this.dialer = new Dialer({
       ...shared,

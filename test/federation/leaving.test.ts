@@ -138,6 +138,20 @@ describe('a node that leaves', () => {
     expect(a.node.reader.count).toBe(4);
   });
 
+  it("does not take a guest's word that it holds them", async () => {
+    const cluster = new Cluster();
+    const [a, b] = await cluster.mesh('a', 'b');
+    await cluster.approve([a, b], set('mode', 'open'));
+    await cluster.run();
+    const guest = await ScriptedPeer.dial(cluster, 'guest', 'b');
+    await cluster.run();
+    guest.onMessage = ({ type, refs }) => type === 'query' && guest.send({ type: 'receipt', refs });
+    cluster.hub.cut('a', 'b');
+    b.create('only here');
+    await expect(cluster.finish(b.node.operator.leave(false))).rejects.toThrow('last writes');
+    expect(guest.ofType('query')).not.toEqual([]);
+  });
+
   it('hands over a decision that only it holds, and can be invited back', async () => {
     const cluster = new Cluster();
     const [b, a] = primaryFirst(await cluster.mesh('a', 'b'));
