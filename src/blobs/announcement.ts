@@ -2,7 +2,10 @@
 import { CREATES } from '../content/creations.js';
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
 import { type Hash, HASH_BYTES } from '../ledger/hash.js';
+import type { Piece } from '../replication/blob-messages.js';
+import { present } from '../runtime/invariant.js';
 import { BLOB_BYTES_MAX, BLOB_CHUNK_BYTES, MIME_TYPE_LENGTH_MAX } from '../runtime/limits.js';
+import { hashOfBytes } from './hashing.js';
 import { BlobRefusal } from './refusal.js';
 
 const PIXELS_BOUND = 0xffff_ffff;
@@ -27,7 +30,7 @@ export interface Announcement extends Manifest {
   readonly mimeType: string;
   readonly image: ImageSize | null;
   /** A small WebP image, which travels as one more chunk. */
-  readonly preview: { readonly hash: Hash; readonly size: number } | null;
+  readonly preview: Piece | null;
 }
 
 /** An announcement with the name that it has in the ledger. */
@@ -50,9 +53,13 @@ function chunkCountOf(size: number): number {
   return Math.max(1, Math.ceil(size / BLOB_CHUNK_BYTES));
 }
 
-export function chunkLengthOf({ size, chunks, preview }: Announcement, index: number): number {
-  if (index === chunks.length) return preview?.size ?? 0;
-  return Math.min(BLOB_CHUNK_BYTES, size - index * BLOB_CHUNK_BYTES);
+export function chunkAt({ size, chunks }: Manifest, index: number): Piece {
+  const rest = size - index * BLOB_CHUNK_BYTES;
+  return { hash: present(chunks[index]), size: Math.min(BLOB_CHUNK_BYTES, rest) };
+}
+
+export function hashOfManifest(manifest: Manifest): Hash {
+  return hashOfBytes(writeManifest(new ByteWriter(), manifest).view());
 }
 
 export function isSameManifest(a: Manifest, b: Manifest): boolean {
@@ -60,7 +67,7 @@ export function isSameManifest(a: Manifest, b: Manifest): boolean {
   return a.chunks.every((chunk, index) => chunk === b.chunks[index]);
 }
 
-export function isSamePreview({ preview: a }: Announcement, { preview: b }: Announcement): boolean {
+export function isSamePiece(a: Piece | null, b: Piece | null): boolean {
   return a?.hash === b?.hash && a?.size === b?.size;
 }
 
@@ -69,10 +76,15 @@ export function precedes(a: Announced, b: Announced): boolean {
   return a.time === b.time ? a.subject < b.subject : a.time < b.time;
 }
 
-export function encodeAnnouncement(announcement: Announcement): Uint8Array {
-  const { hash, size, chunks, time, mimeType, image, preview } = announcement;
-  const out = new ByteWriter().byte(CREATES.blob).hex(hash).uint(size);
+function writeManifest(out: ByteWriter, { hash, size, chunks }: Manifest): ByteWriter {
+  out.hex(hash).uint(size);
   for (const chunk of chunks) out.hex(chunk);
+  return out;
+}
+
+export function encodeAnnouncement(announcement: Announcement): Uint8Array {
+  const { time, mimeType, image, preview } = announcement;
+  const out = writeManifest(new ByteWriter().byte(CREATES.blob), announcement);
   out.uint(time).text(mimeType);
   out.flag(image !== null);
   if (image !== null) out.uint(image.width).uint(image.height);

@@ -1,4 +1,5 @@
 import type { Hash } from '../ledger/hash.js';
+import type { NodeId } from '../ledger/identity.js';
 import type { BlobMessage, ChunkRequest, Holding } from '../replication/blob-messages.js';
 import type { Peer } from '../replication/peer.js';
 import type { BlobLinks } from '../replication/replicator.js';
@@ -6,15 +7,18 @@ import { present } from '../runtime/invariant.js';
 import { BLOB_WAIT_MS } from '../runtime/limits.js';
 import type { Notices } from '../runtime/notices.js';
 import { DamageError } from '../storage/store.js';
+import { hashOfManifest } from './announcement.js';
 import { Correspondent } from './correspondent.js';
 import { Fetcher, type FetcherOptions } from './fetcher.js';
 import type { Folders } from './folders.js';
 import { type BlobName, shortHashOf } from './hashing.js';
-import type { HeldBlob, Want } from './records.js';
+import type { Pursuit } from './pursuit.js';
+import type { HeldBlob } from './records.js';
 import type { Shelf } from './shelf.js';
 import { Waits } from './waits.js';
 
 export interface BlobSyncOptions extends FetcherOptions {
+  readonly self: NodeId;
   readonly shelf: Shelf;
   readonly folders: Folders;
   readonly notices: Notices;
@@ -29,7 +33,7 @@ export class BlobSync implements BlobLinks {
   private readonly fetcher: Fetcher;
   /** By short hash. */
   private readonly reads: Waits<string>;
-  /** By the blobs that no peer is yet known to hold. */
+  /** By the blobs that no heir is yet known to hold. */
   private readonly handovers: Waits<Set<Hash>>;
   private isStopped = false;
 
@@ -60,7 +64,7 @@ export class BlobSync implements BlobLinks {
       case 'blob-query':
         for (const hash of message.hashes) {
           const held = this.options.shelf.get(hash);
-          if (held !== undefined) correspondent.tell(held);
+          if (held !== undefined) correspondent.tell(holdingOf(held));
         }
         return;
       case 'blob-holdings':
@@ -85,16 +89,17 @@ export class BlobSync implements BlobLinks {
     this.handovers.stop();
   }
 
-  noteWanted({ hash }: Want): void {
+  noteWanted(hash: Hash): void {
     this.askAll([hash]);
   }
 
-  noteUnwanted(want: Want): void {
-    this.fetcher.forget(want);
+  noteAbandoned(pursuit: Pursuit): void {
+    this.fetcher.forget(pursuit);
   }
 
   noteShelved(blob: HeldBlob): void {
-    for (const correspondent of this.correspondents.values()) correspondent.tell(blob);
+    const holding = holdingOf(blob);
+    for (const correspondent of this.correspondents.values()) correspondent.tell(holding);
     for (const unshared of this.handovers.keys()) {
       unshared.add(blob.hash);
       this.askAll([blob.hash]);
@@ -109,7 +114,7 @@ export class BlobSync implements BlobLinks {
     await this.reads.until(shortHashOf(name), () => shelf.find(name) !== undefined, BLOB_WAIT_MS);
   }
 
-  /** Whether each blob that this node holds comes, in time, to be held by some peer too. */
+  /** Whether each blob that this node holds comes, in time, to be held by an heir too. */
   async areHeldElsewhere(patienceMs: number): Promise<boolean> {
     const unshared = new Set<Hash>();
     for await (const hash of this.options.shelf.hashes()) unshared.add(hash);
@@ -122,25 +127,27 @@ export class BlobSync implements BlobLinks {
   }
 
   private receiveHoldings(peer: Peer, blobs: readonly Holding[]): void {
-    for (const { hash, announcement } of blobs) {
-      const want = this.options.wants.get(announcement);
-      if (want?.hash !== hash) continue;
-      this.fetcher.noteOffer(peer, want, this.reads.has(shortHashOf(hash)));
+    for (const { hash, manifest, preview } of blobs) {
+      const pursuit = this.options.wants.get(manifest);
+      if (pursuit?.manifest.hash !== hash) continue;
+      this.fetcher.noteOffer(peer, pursuit, preview, this.reads.has(shortHashOf(hash)));
     }
     this.fetcher.fetchNext();
+    const { membership, self } = this.options;
     for (const unshared of this.handovers.keys()) {
+      if (!membership().isHeirOf(self, peer.id)) return;
       for (const { hash } of blobs) unshared.delete(hash);
       this.handovers.check(unshared);
     }
   }
 
-  private chunkFor({ hash, announcement, index }: ChunkRequest): Uint8Array | null {
+  private chunkFor({ hash, index, chunk }: ChunkRequest): Uint8Array | null {
     const { shelf, folders, notices } = this.options;
     const held = shelf.get(hash);
-    if (held?.subject !== announcement) return null;
+    if (held === undefined || (held.chunks[index] ?? held.preview?.hash) !== chunk) return null;
     try {
       if (index < held.chunks.length) return folders.chunk(held.folder, index);
-      return held.preview === null ? null : folders.preview(held.folder);
+      return folders.preview(held.folder);
     } catch (error) {
       // The peer can ask another, and the link has other work to do.
       if (!(error instanceof DamageError)) throw error;
@@ -148,4 +155,8 @@ export class BlobSync implements BlobLinks {
       return null;
     }
   }
+}
+
+function holdingOf(blob: HeldBlob): Holding {
+  return { hash: blob.hash, manifest: hashOfManifest(blob), preview: blob.preview };
 }

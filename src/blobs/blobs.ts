@@ -1,5 +1,6 @@
 import type { Membership } from '../governance/membership.js';
 import type { Hash } from '../ledger/hash.js';
+import type { NodeId } from '../ledger/identity.js';
 import type { Drops } from '../replication/drops.js';
 import type { Clock } from '../runtime/clock.js';
 import { BLOB_CHUNK_BYTES } from '../runtime/limits.js';
@@ -15,6 +16,7 @@ import { type Submission, Upload, type UploadOptions } from './upload.js';
 import { Wants } from './wants.js';
 
 export interface BlobsOptions extends FoldersOptions, Pick<UploadOptions, 'announce' | 'sizeMax'> {
+  readonly self: NodeId;
   readonly clock: Clock;
   readonly drops: Drops;
   readonly notices: Notices;
@@ -40,8 +42,8 @@ export class Blobs {
     const shared = { ...options, folders, shelf, isTakenDown };
     const wants = new Wants({
       ...shared,
-      added: (want) => this.sync.noteWanted(want),
-      removed: (want) => this.sync.noteUnwanted(want),
+      wanted: (hash) => this.sync.noteWanted(hash),
+      abandoned: (pursuit) => this.sync.noteAbandoned(pursuit),
     });
     this.shelf = shelf;
     this.wants = wants;
@@ -128,12 +130,19 @@ export class Blobs {
 
   private enforce(takedowns: readonly Hash[]): void {
     const fresh = takedowns.filter((hash) => !this.takenDown.has(hash));
+    const former = this.takedowns;
     this.takedowns = takedowns;
     this.takenDown = new Set(takedowns);
-    for (const hash of fresh) {
-      this.shelf.remove(hash);
-      this.wants.review(hash);
-    }
+    for (const hash of fresh) this.takeDown(hash);
+    for (const hash of former) if (!this.takenDown.has(hash)) this.wants.resume(hash);
+  }
+
+  private takeDown(hash: Hash): void {
+    const held = this.shelf.get(hash);
+    this.shelf.remove(hash);
+    this.wants.suspend(hash);
+    // The shelf keeps no signer, which decides only whose quota a fetch counts against.
+    if (held !== undefined) this.wants.add({ ...held, signer: this.options.self });
   }
 }
 

@@ -4,16 +4,15 @@ import {
   BLOBS_PER_MESSAGE_MAX,
   CHUNK_REQUESTS_MAX,
   type ChunkRequest,
+  type Holding,
 } from '../replication/blob-messages.js';
 import type { Peer } from '../replication/peer.js';
 import type { Clock } from '../runtime/clock.js';
-import type { HeldBlob } from './records.js';
 
 /** What this node has yet to say to one peer about blobs. It goes out as the link has room. */
 export class Correspondent {
   private readonly queries = new Set<Hash>();
-  /** The announcement under which each blob is held. */
-  private readonly holdings = new Map<Hash, Hash>();
+  private readonly holdings = new Map<Hash, Holding>();
   private readonly requests: ChunkRequest[] = [];
   private isDue = false;
   private isClosed = false;
@@ -29,8 +28,8 @@ export class Correspondent {
     this.schedule();
   }
 
-  tell({ hash, subject }: HeldBlob): void {
-    this.holdings.set(hash, subject);
+  tell(holding: Holding): void {
+    this.holdings.set(holding.hash, holding);
     this.schedule();
   }
 
@@ -55,9 +54,9 @@ export class Correspondent {
 
   private send(): void {
     this.isDue = false;
-    const hashes = takeFirst(this.queries).map(([hash]) => hash);
+    const hashes = takeFirst(this.queries);
     if (hashes.length > 0) this.peer.send({ type: 'blob-query', hashes });
-    const blobs = takeFirst(this.holdings).map(([hash, announcement]) => ({ hash, announcement }));
+    const blobs = takeFirst(this.holdings);
     if (blobs.length > 0) this.peer.send({ type: 'blob-holdings', blobs });
     const request = this.requests.shift();
     if (request !== undefined) this.peer.send({ type: 'chunk', bytes: this.chunkFor(request) });
@@ -66,10 +65,13 @@ export class Correspondent {
 }
 
 /** Removes and returns as many entries as one message holds. */
-function takeFirst(pending: Set<Hash> | Map<Hash, Hash>): [Hash, Hash][] {
-  const taken: [Hash, Hash][] = [];
-  for (const entry of pending.entries()) {
-    pending.delete(entry[0]);
+function takeFirst<Entry>(pending: {
+  entries(): Iterable<[Hash, Entry]>;
+  delete(hash: Hash): void;
+}): Entry[] {
+  const taken: Entry[] = [];
+  for (const [hash, entry] of pending.entries()) {
+    pending.delete(hash);
     if (taken.push(entry) === BLOBS_PER_MESSAGE_MAX) break;
   }
   return taken;

@@ -1,15 +1,15 @@
 import type { Membership } from '../governance/membership.js';
 import { DecodeError } from '../ledger/bytes.js';
-import { CHUNK_REQUESTS_MAX } from '../replication/blob-messages.js';
+import { CHUNK_REQUESTS_MAX, type Piece } from '../replication/blob-messages.js';
 import type { Drops } from '../replication/drops.js';
 import type { Peer } from '../replication/peer.js';
 import { Quotas } from '../replication/quotas.js';
 import type { Clock, Timer } from '../runtime/clock.js';
 import { KiB } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
-import { chunkLengthOf } from './announcement.js';
-import type { Want } from './records.js';
-import type { Wants } from './wants.js';
+import { isSamePiece } from './announcement.js';
+import type { Pursuit } from './pursuit.js';
+import type { WantedChunk, Wants } from './wants.js';
 
 /** How long, at least, one peer's chunk is awaited before another is asked as well. */
 const PATIENCE_MS = 2000;
@@ -31,9 +31,9 @@ export interface FetcherOptions {
 
 interface Source {
   readonly peer: Peer;
-  /** What it says that it holds. What a client waits for is also in `urgent`. */
-  readonly offered: Set<Want>;
-  readonly urgent: Set<Want>;
+  /** What it says that it holds, and with which preview. What a client waits for is also in `urgent`. */
+  readonly offered: Map<Pursuit, Piece | null>;
+  readonly urgent: Set<Pursuit>;
   /** Those that it has yet to answer, in the order that it must. */
   readonly requests: Request[];
   /** How long its last chunk took. */
@@ -43,8 +43,10 @@ interface Source {
 
 interface Request {
   readonly source: Source;
-  readonly want: Want;
-  readonly index: number;
+  readonly pursuit: Pursuit;
+  readonly chunk: WantedChunk;
+  /** The preview that its source offered at the time. */
+  readonly preview: Piece | null;
   readonly sentAt: number;
   patience: Timer | undefined;
 }
@@ -55,7 +57,7 @@ interface Request {
  */
 export class Fetcher {
   private readonly sources = new Map<Peer, Source>();
-  private readonly awaited = new Map<Want, Request>();
+  private readonly awaited = new Map<Pursuit, Request>();
   /** Apart from those of blocks, so that a member's large blob does not hold up its text. */
   private readonly quotas: Quotas;
   /** Runs when a peer with something to offer will have its quota back. */
@@ -66,7 +68,7 @@ export class Fetcher {
   }
 
   add(peer: Peer): void {
-    const offers = { offered: new Set<Want>(), urgent: new Set<Want>() };
+    const offers = { offered: new Map<Pursuit, Piece | null>(), urgent: new Set<Pursuit>() };
     this.sources.set(peer, { peer, ...offers, requests: [], chunkMs: UNTRIED_MS, hasLied: false });
   }
 
@@ -88,25 +90,25 @@ export class Fetcher {
   }
 
   /** Call {@link fetchNext} after the last of these. */
-  noteOffer(peer: Peer, want: Want, isUrgent: boolean): void {
+  noteOffer(peer: Peer, pursuit: Pursuit, preview: Piece | null, isUrgent: boolean): void {
     const source = this.sources.get(peer);
     if (source === undefined || source.hasLied) return;
-    source.offered.add(want);
-    if (isUrgent) source.urgent.add(want);
+    source.offered.set(pursuit, preview);
+    if (isUrgent) source.urgent.add(pursuit);
     // A slow peer that offered first must not keep a quick one waiting.
-    const request = this.awaited.get(want);
+    const request = this.awaited.get(pursuit);
     if (request !== undefined) this.setPatience(request);
   }
 
-  hurry(wants: readonly Want[]): void {
+  hurry(pursuits: readonly Pursuit[]): void {
     for (const { offered, urgent } of this.sources.values()) {
-      for (const want of wants) if (offered.has(want)) urgent.add(want);
+      for (const pursuit of pursuits) if (offered.has(pursuit)) urgent.add(pursuit);
     }
     this.fetchNext();
   }
 
-  forget(want: Want): void {
-    for (const source of this.sources.values()) withdraw(source, want);
+  forget(pursuit: Pursuit): void {
+    for (const source of this.sources.values()) withdraw(source, pursuit);
   }
 
   /** `bytes` is `null` if the peer no longer holds what it offered. */
@@ -116,7 +118,9 @@ export class Fetcher {
     if (source === undefined || request === undefined) throw new DecodeError('a stray chunk');
     this.stopAwaiting(request);
     if (bytes === null) {
-      withdraw(source, request.want);
+      // An offer with another preview is a newer one, and stands.
+      const offered = source.offered.get(request.pursuit) ?? null;
+      if (isSamePiece(offered, request.preview)) withdraw(source, request.pursuit);
       source.chunkMs = PATIENCE_MS_MAX;
     } else {
       source.chunkMs = this.options.clock.elapsed() - request.sentAt;
@@ -130,7 +134,7 @@ export class Fetcher {
     const offering = [...this.sources.values()].filter((source) => source.offered.size > 0);
     offering.sort((a, b) => a.chunkMs - b.chunkMs);
     for (const source of offering) this.askFor(source.urgent, source);
-    for (const source of offering) this.askFor(source.offered, source);
+    for (const source of offering) this.askFor(source.offered.keys(), source);
 
     const delays = offering.map(({ peer }) => this.quotas.delayMs(peer.id)).filter((ms) => ms > 0);
     if (delays.length === 0) return;
@@ -138,9 +142,9 @@ export class Fetcher {
     this.resumption = this.options.clock.after(delayMs, () => this.fetchNext());
   }
 
-  private take({ source, want, index }: Request, bytes: Uint8Array): void {
+  private take({ source, pursuit, chunk }: Request, bytes: Uint8Array): void {
     const { wants, commit, drops } = this.options;
-    const outcome = commit.atomically(() => wants.receive(want, index, bytes));
+    const outcome = commit.atomically(() => wants.receive(pursuit, chunk, bytes));
     if (outcome !== 'forged' && outcome !== 'refuted') return;
     // An honest node offers only what it has checked, so either way this one lied.
     const what = outcome === 'forged' ? 'a chunk' : 'a blob';
@@ -150,32 +154,47 @@ export class Fetcher {
     source.urgent.clear();
   }
 
-  private askFor(wants: ReadonlySet<Want>, source: Source): void {
+  private askFor(pursuits: Iterable<Pursuit>, source: Source): void {
     const { peer, requests } = source;
-    for (const want of wants) {
+    for (const pursuit of pursuits) {
       const requestsMax = this.awaited.size < AWAITED_MAX ? CHUNK_REQUESTS_MAX : 1;
       if (requests.length >= requestsMax || this.quotas.delayMs(peer.id) > 0) return;
-      const isAsked = this.awaited.has(want) || requests.some((request) => request.want === want);
-      if (!isAsked) this.ask(source, want);
+      const isAsked =
+        this.awaited.has(pursuit) || requests.some((request) => request.pursuit === pursuit);
+      if (!isAsked) this.ask(source, pursuit);
     }
   }
 
-  private ask(source: Source, want: Want): void {
+  private ask(source: Source, pursuit: Pursuit): void {
     const { wants, clock } = this.options;
-    const index = wants.nextIndexOf(want);
-    const request = { source, want, index, sentAt: clock.elapsed(), patience: undefined };
+    const preview = source.offered.get(pursuit) ?? null;
+    const chunk = wants.nextChunkOf(pursuit, preview);
+    if (chunk === undefined) {
+      // It is asked again at the next announcement, and tells us if its preview changes.
+      withdraw(source, pursuit);
+      return;
+    }
+    const request = {
+      source,
+      pursuit,
+      chunk,
+      preview,
+      sentAt: clock.elapsed(),
+      patience: undefined,
+    };
     source.requests.push(request);
-    this.awaited.set(want, request);
+    this.awaited.set(pursuit, request);
     this.setPatience(request);
-    const cost = CHUNK_OVERHEAD_BYTES + chunkLengthOf(want, index);
-    this.quotas.chargeBytes(source.peer.id, want.signer, cost);
+    const cost = CHUNK_OVERHEAD_BYTES + chunk.size;
+    this.quotas.chargeBytes(source.peer.id, pursuit.signer, cost);
+    const { hash } = pursuit.manifest;
     // It leaves once the last chunk is flushed, which is what paces fetching to the disk.
-    source.peer.send({ type: 'chunk-request', hash: want.hash, announcement: want.subject, index });
+    source.peer.send({ type: 'chunk-request', hash, index: chunk.index, chunk: chunk.hash });
   }
 
   private setPatience(request: Request): void {
     const { clock } = this.options;
-    const delayMs = request.sentAt + this.patienceMs(request.want) - clock.elapsed();
+    const delayMs = request.sentAt + this.patienceMs(request.pursuit) - clock.elapsed();
     request.patience?.cancel();
     request.patience = clock.after(Math.max(0, delayMs), () => {
       request.source.chunkMs = PATIENCE_MS_MAX;
@@ -185,19 +204,19 @@ export class Fetcher {
   }
 
   /** On a slow line every peer is slow, and asking a second one would only fetch a chunk twice. */
-  private patienceMs(want: Want): number {
-    const offering = [...this.sources.values()].filter((source) => source.offered.has(want));
+  private patienceMs(pursuit: Pursuit): number {
+    const offering = [...this.sources.values()].filter((source) => source.offered.has(pursuit));
     const quickestMs = Math.min(...offering.map((source) => source.chunkMs));
     return Math.min(Math.max(PATIENCE_MS, 2 * quickestMs), PATIENCE_MS_MAX);
   }
 
   private stopAwaiting(request: Request): void {
     request.patience?.cancel();
-    if (this.awaited.get(request.want) === request) this.awaited.delete(request.want);
+    if (this.awaited.get(request.pursuit) === request) this.awaited.delete(request.pursuit);
   }
 }
 
-function withdraw({ offered, urgent }: Source, want: Want): void {
-  offered.delete(want);
-  urgent.delete(want);
+function withdraw({ offered, urgent }: Source, pursuit: Pursuit): void {
+  offered.delete(pursuit);
+  urgent.delete(pursuit);
 }

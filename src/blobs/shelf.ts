@@ -1,7 +1,7 @@
 import type { Hash } from '../ledger/hash.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { type Announced, isSamePreview } from './announcement.js';
+import { type Announced, isSamePiece } from './announcement.js';
 import type { Draft } from './draft.js';
 import type { Folders } from './folders.js';
 import { type BlobName, shortHashOf } from './hashing.js';
@@ -59,7 +59,8 @@ export class Shelf {
 
   /** Puts a held blob under another of its true announcements. `preview` is needed if that differs. */
   redescribe(held: HeldBlob, announced: Announced, preview?: Uint8Array): void {
-    if (!isSamePreview(announced, held)) this.folders.putPreview(held.folder, preview);
+    if (!isSamePiece(announced.preview, held.preview))
+      this.folders.putPreview(held.folder, preview);
     this.put({ ...announced, folder: held.folder });
   }
 

@@ -4,17 +4,11 @@ import type { Clock } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import { BLOB_CHUNK_BYTES } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
-import {
-  type Announcement,
-  type ImageSize,
-  isSameManifest,
-  type Manifest,
-  precedes,
-} from './announcement.js';
+import { type Announcement, type ImageSize, type Manifest } from './announcement.js';
 import { Draft } from './draft.js';
 import type { Folders } from './folders.js';
 import { hashOfBytes } from './hashing.js';
-import type { HeldBlob, Want } from './records.js';
+import type { HeldBlob } from './records.js';
 import { BlobRefusal } from './refusal.js';
 import type { Shelf } from './shelf.js';
 import type { Wants } from './wants.js';
@@ -125,7 +119,8 @@ export class Upload {
     const announcement: Announcement = {
       ...manifest,
       time: Math.max(0, Math.floor(clock.now())),
-      mimeType: this.firstWantOf(manifest)?.mimeType ?? this.submission.mimeType,
+      // It is a repeat too if it was announced truly, and its bytes had yet to come.
+      mimeType: wants.earliestOf(manifest)?.mimeType ?? this.submission.mimeType,
       image: picture?.size ?? null,
       preview: preview === undefined ? null : { hash: hashOfBytes(preview), size: preview.length },
     };
@@ -135,16 +130,6 @@ export class Upload {
       wants.fulfil({ ...announcement, subject }, this.draft, preview);
     });
     return present(shelf.get(manifest.hash));
-  }
-
-  /** It is a repeat too if it was announced truly, and its bytes had yet to come. */
-  private firstWantOf(manifest: Manifest): Want | undefined {
-    let first: Want | undefined;
-    for (const want of this.options.wants.named(manifest.hash)) {
-      const isEarlier = first === undefined || precedes(want, first);
-      if (isEarlier && isSameManifest(want, manifest)) first = want;
-    }
-    return first;
   }
 
   private checkSize(size: number): void {

@@ -180,7 +180,7 @@ export class Node {
       sign: () => commit.atomically(() => scribe.sign()),
     });
     this.blobs = new Blobs({
-      ...{ ...shared, store, disk: options.store, drops: replicator.drops },
+      ...{ ...shared, self: identity.id, store, disk: options.store, drops: replicator.drops },
       membership: () => federation.membership,
       sizeMax: () => federation.policy['max-blob-size'],
       announce: announcerOf(writer, library),

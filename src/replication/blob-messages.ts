@@ -14,16 +14,27 @@ export const BLOB_MESSAGE_TYPES = [
   'chunk',
 ] as const;
 
-export interface Holding {
+/** A chunk or a preview, as an announcement describes it. */
+export interface Piece {
   readonly hash: Hash;
-  /** The subject of the announcement that it is held under. */
-  readonly announcement: Hash;
+  readonly size: number;
 }
 
-/** The chunk after a blob's last is its preview. */
-export interface ChunkRequest extends Holding {
+/** It names no announcement, since anyone can make another of the same bytes. */
+export interface Holding {
+  readonly hash: Hash;
+  /** The hash of its manifest. */
+  readonly manifest: Hash;
+  readonly preview: Piece | null;
+}
+
+export interface ChunkRequest {
   readonly type: 'chunk-request';
+  readonly hash: Hash;
+  /** The chunk after a blob's last is its preview. */
   readonly index: number;
+  /** The hash that the chunk must have. */
+  readonly chunk: Hash;
 }
 
 export type BlobMessage =
@@ -46,7 +57,7 @@ export function writeBlobMessage(out: ByteWriter, message: BlobMessage): ByteWri
     case 'blob-holdings':
       return out.list(message.blobs, (holding) => writeHolding(out, holding));
     case 'chunk-request':
-      return writeHolding(out, message).uint(message.index);
+      return out.hex(message.hash).uint(message.index).hex(message.chunk);
     case 'chunk':
       return message.bytes === null ? out.flag(false) : out.flag(true).sized(message.bytes);
   }
@@ -59,16 +70,27 @@ export function readBlobMessage(input: ByteReader, type: BlobMessage['type']): B
     case 'blob-holdings':
       return { type, blobs: input.list(() => readHolding(input), BLOBS_PER_MESSAGE_MAX) };
     case 'chunk-request':
-      return { type, ...readHolding(input), index: input.uint(BLOB_BYTES_MAX / BLOB_CHUNK_BYTES) };
+      return {
+        type,
+        hash: input.hex(HASH_BYTES),
+        index: input.uint(BLOB_BYTES_MAX / BLOB_CHUNK_BYTES),
+        chunk: input.hex(HASH_BYTES),
+      };
     case 'chunk':
       return { type, bytes: input.flag() ? input.sized(BLOB_CHUNK_BYTES) : null };
   }
 }
 
-function writeHolding(out: ByteWriter, { hash, announcement }: Holding): ByteWriter {
-  return out.hex(hash).hex(announcement);
+function writeHolding(out: ByteWriter, { hash, manifest, preview }: Holding): void {
+  out.hex(hash).hex(manifest);
+  out.flag(preview !== null);
+  if (preview !== null) out.hex(preview.hash).uint(preview.size);
 }
 
 function readHolding(input: ByteReader): Holding {
-  return { hash: input.hex(HASH_BYTES), announcement: input.hex(HASH_BYTES) };
+  const [hash, manifest] = [input.hex(HASH_BYTES), input.hex(HASH_BYTES)];
+  const preview = input.flag()
+    ? { hash: input.hex(HASH_BYTES), size: input.uint(BLOB_CHUNK_BYTES) }
+    : null;
+  return { hash, manifest, preview };
 }

@@ -1,7 +1,7 @@
 import { createCipheriv } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { blake3 } from 'hash-wasm';
-import { encodeAnnouncement } from '../../src/blobs/announcement.js';
+import { encodeAnnouncement, hashOfManifest } from '../../src/blobs/announcement.js';
 import { nameChange } from '../../src/ledger/change.js';
 import { BLOB_CHUNK_BYTES } from '../../src/runtime/limits.js';
 import { Forger, packOf } from '../support/forger.js';
@@ -56,7 +56,7 @@ export class Liar {
     const manifest = { hash: await blake3(bytes), size: bytes.length, chunks };
     const rest = { time: 0, mimeType: 'text/x-lie', image: null, preview: null };
     const announcement = { ...manifest, ...rest, ...lies };
-    return { hash: announcement.hash, announcement: this.write(encodeAnnouncement(announcement)) };
+    return { ...announcement, subject: this.write(encodeAnnouncement(announcement)) };
   }
 
   write(body, fields = {}) {
@@ -69,7 +69,8 @@ export class Liar {
   }
 
   /** Offers a blob, and answers each request with what `chunkAt` gives, unless that is nothing. */
-  offer(holding, chunkAt) {
+  offer(blob, chunkAt) {
+    const holding = { hash: blob.hash, manifest: hashOfManifest(blob), preview: blob.preview };
     this.peer.onMessage = ({ type, index }) => {
       const bytes = type === 'chunk-request' ? chunkAt(index) : undefined;
       if (bytes !== undefined) this.peer.send({ type: 'chunk', bytes });

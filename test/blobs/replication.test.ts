@@ -1,5 +1,6 @@
 import { blake3 } from 'hash-wasm';
 import { describe, expect, it } from 'vitest';
+import { encodeAnnouncement } from '../../src/blobs/announcement.js';
 import { BLOB_WAIT_MS, KiB, MiB } from '../../src/runtime/limits.js';
 import { set } from '../federation/federations.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
@@ -95,6 +96,25 @@ describe('blobs between nodes', () => {
     await expectConverged(members);
   });
 
+  it('leave no want behind when three nodes upload one apart', async () => {
+    const cluster = new Cluster();
+    const members = await cluster.mesh('a', 'b', 'c');
+    const [a, b, c] = members;
+    const pairs = ['ab', 'ac', 'bc'];
+    for (const pair of pairs) cluster.hub.cut(...pair);
+    const { hash } = await upload(a, noise(9), 'image/png', PREVIEW);
+    await cluster.run(1000);
+    await upload(b, noise(9), 'image/png', PREVIEW);
+    await cluster.run(1000);
+    await upload(c, noise(9));
+    cluster.hub.heal('a', 'b');
+    await cluster.run(60_000);
+    for (const pair of pairs) cluster.hub.heal(...pair);
+    await cluster.run(120_000);
+    expect((await c.node.blobs.obtain(hash)).mimeType).toBe('image/png');
+    for (const member of members) expect(await keysOf(member, 'blob/wanted/')).toEqual([]);
+  });
+
   it('keep their first type when repeated at a node that lacks their bytes', async () => {
     const cluster = new Cluster();
     const [a, b] = await cluster.mesh('a', 'b');
@@ -148,10 +168,41 @@ describe('policy', () => {
       await expect(upload(member, LARGE)).rejects.toMatchObject({ fault: 'taken-down' });
       await cluster.settle();
       expect(member.node.blobs.totals).toEqual({ count: 0, bytes: 0 });
-      expect((await keysOf(member, 'blob/')).filter((key) => key !== 'blob/totals')).toEqual([]);
+      expect(await keysOf(member, 'blob/')).toContain(`blob/wanted/${blob.subject}`);
+      expect((await keysOf(member, 'blob/')).filter((key) => !/totals|wanted/.test(key))).toEqual(
+        [],
+      );
     }
     await expectConverged(members);
   });
+
+  it.each([
+    ['only this node', false],
+    ['both', true],
+  ])(
+    'stops binding a node that moves to a federation which allows a blob that %s uploaded',
+    async (_, isRepeated) => {
+      const cluster = new Cluster();
+      const first = await cluster.start('solo');
+      const { hash, subject } = await upload(first, LARGE, 'image/png', PREVIEW);
+      await cluster.approve([first], { type: 'takedown', blob: hash });
+      const [a] = await cluster.mesh('a', 'b');
+      if (isRepeated) await upload(a, LARGE);
+      const solo = await cluster.restart(first, { peers: ['a'] });
+      await cluster.run();
+      await cluster.approve([a], { type: 'admit', node: solo.id });
+      await cluster.run(60_000);
+      if (!isRepeated) {
+        await expect(cluster.finish(solo.node.blobs.obtain(hash))).rejects.toMatchObject({
+          fault: 'lacking',
+        });
+        await upload(a, LARGE);
+      }
+      expect(await cluster.finish(servedHash(solo, hash))).toBe(hash);
+      expect(await keysOf(solo, 'blob/wanted/')).toEqual([`blob/wanted/${subject}`]);
+      await expectConverged([a, solo]);
+    },
+  );
 
   it("paces a guest's bytes by its quota, and not its text", async () => {
     const { cluster, members } = await openFederation('a');
@@ -205,8 +256,9 @@ describe('a lying member', () => {
     const { cluster, members } = await openFederation('a', 'b');
     const [a, b] = members;
     const liar = await Liar.join(cluster, 'b');
-    const { hash, subject } = await withheld(cluster, a, b, LARGE);
-    liar.offer({ hash, announcement: subject }, chunkAt);
+    const blob = await withheld(cluster, a, b, LARGE);
+    const { hash } = blob;
+    liar.offer(blob, chunkAt);
     await cluster.settle();
     expect(liar.peer.ofType('chunk-request')).not.toEqual([]);
     cluster.hub.heal('a', 'b');
@@ -219,11 +271,12 @@ describe('a lying member', () => {
     const [a, b] = members;
     const liars = [];
     for (const name of 'vwxyz') liars.push(await Liar.join(cluster, 'b', name));
-    const { hash, subject } = await withheld(cluster, a, b, LARGE);
+    const blob = await withheld(cluster, a, b, LARGE);
+    const { hash } = blob;
     for (const [at, liar] of liars.entries()) {
       liar.offer(await liar.announce(noise(9, at)), () => null);
       await cluster.settle();
-      liar.offer({ hash, announcement: subject }, () => undefined);
+      liar.offer(blob, () => undefined);
       for (let size = 1; size <= 4; size++) {
         liar.offer(await liar.announce(noise(size, at)), () => undefined);
       }
@@ -231,6 +284,55 @@ describe('a lying member', () => {
     }
     cluster.hub.heal('a', 'b');
     expect(await cluster.finish(servedHash(b, hash))).toBe(hash);
+  });
+
+  it.each([
+    ['no preview', undefined],
+    ['a preview', PREVIEW],
+  ])(
+    'cannot restart the fetch of a blob with %s by backdating it again and again',
+    async (_, preview) => {
+      const { cluster, members } = await openFederation('a', 'b');
+      const [a, b] = members;
+      const liar = await Liar.join(cluster, 'a');
+      const start = cluster.hub.bytesSent;
+      const blob = await upload(a, noise(6 * MiB), 'image/png', preview);
+      const isHeld = () => b.node.blobs.totals.count > 0;
+      for (let round = 1; round <= 12 && !isHeld(); round++) {
+        const before = cluster.hub.bytesSent;
+        await until(cluster, () => cluster.hub.bytesSent - before > MiB || isHeld());
+        liar.write(encodeAnnouncement({ ...blob, time: blob.time - round }));
+      }
+      expect(isHeld()).toBe(true);
+      await cluster.run();
+      expect(cluster.hub.bytesSent - start).toBeLessThan(7 * MiB);
+      expect(await keysOf(b, 'blob/bytes/')).toHaveLength(preview ? 7 : 6);
+      await expectConverged(members);
+    },
+  );
+
+  it('cannot have an honest holder blamed for a false size of its preview', async () => {
+    const { cluster, members } = await openFederation('a', 'b');
+    const [a, b] = members;
+    const liar = await Liar.join(cluster, 'b');
+    await liar.announce(LARGE, { preview: { hash: await blake3(PREVIEW), size: 1 } });
+    const { hash } = await upload(a, LARGE, 'image/png', PREVIEW);
+    await cluster.run();
+    expect((await b.node.blobs.obtain(hash)).mimeType).toBe('image/png');
+    expect(b.node.counters().dropped.forged).toBe(0);
+  });
+
+  it('cannot, as a guest, let the only holder of a blob leave by claiming it', async () => {
+    const { cluster, members } = await openFederation('a', 'b');
+    const [a, b] = members;
+    await cluster.approve(members, set('write-quota', MiB));
+    const { peer } = await Liar.join(cluster, 'b');
+    const { hash } = await upload(b, noise(3 * MiB));
+    const claim = { type: 'blob-holdings', blobs: [{ hash, manifest: hash, preview: null }] };
+    peer.onMessage = ({ type }) => type === 'blob-query' && peer.send(claim);
+    await cluster.run();
+    expect(a.digest).toBe(b.digest);
+    await expect(cluster.finish(b.node.operator.leave(false))).rejects.toThrow('no other voter');
   });
 
   it('cannot change a blob by a description whose preview it withholds', async () => {
@@ -256,7 +358,7 @@ describe('a lying member', () => {
     await liar.announce(PREVIEW, { mimeType: 'text/html\r\nset-cookie: a=b' });
     await liar.announce(PREVIEW, { size: 2 ** 40 });
     await liar.announce(PREVIEW, { chunks: [] });
-    const { announcement: subject } = await liar.announce(PREVIEW);
+    const { subject } = await liar.announce(PREVIEW);
     const parents = [{ writer: 7, counter: 3, hash: subject }];
     liar.write(Uint8Array.of(0x40), { subject, parents });
     await cluster.run();
