@@ -8,6 +8,9 @@ const DEFLATE_FROM_BYTES = 2 * KiB;
 const THOROUGH_UP_TO_BYTES = 128 * KiB;
 /** Room for what weight leaves out: the lengths of columns and chunks, and a short chunk's hash. */
 const FRAMING_BYTES_MAX = 1 * MiB;
+const INFLATED_BYTES_MAX = PACK_BYTES_MAX + FRAMING_BYTES_MAX;
+/** The most that deflate can shrink anything by. */
+const DEFLATE_RATIO_MAX = 1032;
 const INFLATE_CHUNK_BYTES = MiB / 16;
 
 export class OversizeError extends DecodeError {
@@ -18,6 +21,8 @@ export class OversizeError extends DecodeError {
 export class Budget {
   private items = 0;
   private spent = 0;
+  /** The size of the columns, inflated; or a bound on it, if they did not inflate. */
+  unpackedBytes = 0;
 
   get weight(): number {
     return this.spent;
@@ -51,9 +56,11 @@ export class EnvelopeReader {
   private readonly payload: ByteReader;
   private readonly columns: ByteReader[] = [];
 
-  constructor(bytes: Uint8Array) {
+  constructor(bytes: Uint8Array, budget = new Budget()) {
     const input = new ByteReader(bytes);
+    budget.unpackedBytes = Math.min(bytes.length * DEFLATE_RATIO_MAX, INFLATED_BYTES_MAX);
     this.payload = input.flag() ? new ByteReader(inflate(input.rest())) : input;
+    budget.unpackedBytes = this.payload.remaining;
   }
 
   nextColumn(): ByteReader {
@@ -70,7 +77,7 @@ export class EnvelopeReader {
 
 function inflate(deflated: Uint8Array): Uint8Array {
   try {
-    const maxOutputLength = PACK_BYTES_MAX + FRAMING_BYTES_MAX;
+    const maxOutputLength = INFLATED_BYTES_MAX;
     const bytes = inflateRawSync(deflated, { maxOutputLength, chunkSize: INFLATE_CHUNK_BYTES });
     return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   } catch (error) {

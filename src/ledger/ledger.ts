@@ -25,6 +25,9 @@ const SEAL_WEIGHT = 512 * KiB;
 
 /** Blocks for a peer, and all that it holds once it has applied them. */
 export interface Page {
+  readonly placed: Pick<PlacedBlocks, 'blocks' | 'placements'>;
+  /** Of the whole pack that it was cut from. */
+  readonly packWeight: number;
   readonly bytes: Uint8Array;
   readonly held: VersionVector;
 }
@@ -169,18 +172,18 @@ export class Ledger {
     if (lacking.length === 0) return undefined;
     const { placed, bytes } = this.packHolding(lacking);
 
+    const blocks = placed.blocks.filter((_, at) => !isWithin(held, present(placed.placements[at])));
+    const placements = placed.placements.filter((placement) => !isWithin(held, placement));
     let after = held;
-    const blocks = placed.blocks.filter((_, index) => {
-      const placement = present(placed.placements[index]);
-      if (isWithin(held, placement)) return false;
-      after = after.with(placement.branch, placement.sequence + 1);
-      return true;
-    });
+    for (const { branch, sequence } of placements) after = after.with(branch, sequence + 1);
+    const packWeight = weightOfBlocks(placed.blocks);
+    const page = { held: after, placed: { blocks, placements }, packWeight };
+
     const isWhole = bytes !== undefined && blocks.length === placed.blocks.length;
-    if (isWhole && !hasChunks(blocks)) return { bytes, held: after };
+    if (isWhole && !hasChunks(blocks)) return { ...page, bytes };
     const carries = (hash: Hash): boolean =>
       !isWithin(held, present(this.grandMap.broughtBy(hash)));
-    return { bytes: encodePack(blocks, carries).bytes, held: after };
+    return { ...page, bytes: encodePack(blocks, carries).bytes };
   }
 
   /** The oldest pack that holds any of these blocks, counting the tail as one. */

@@ -63,9 +63,12 @@ export function encodePack(blocks: readonly Block[], carries: Carries = () => tr
 }
 
 /** Reads a pack and computes its hashes. It does not check signatures: see {@link findForgery}. */
-export function decodePack(bytes: Uint8Array, held: ChunkSource = () => undefined): Pack {
-  const envelope = new EnvelopeReader(bytes);
-  const budget = new Budget();
+export function decodePack(
+  bytes: Uint8Array,
+  held: ChunkSource = () => undefined,
+  budget = new Budget(),
+): Pack {
+  const envelope = new EnvelopeReader(bytes, budget);
   const changes = nameChangeRun(decodeChangeRun(envelope, budget, held));
   const headers = envelope.nextColumn();
   const blocks: Block[] = [];

@@ -3,9 +3,10 @@ import type { BlockRef } from '../ledger/block.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Pack } from '../ledger/pack.js';
-import { screenPack, type Verdict } from '../ledger/screening.js';
-import { type Clock, Coalescer } from '../runtime/clock.js';
+import { screenPack, type Verdict, wasteOfRefusing } from '../ledger/screening.js';
+import { type Clock, Coalescer, type Timer } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
+import { PACK_BYTES_MAX } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Drops } from './drops.js';
 import {
@@ -19,7 +20,9 @@ import { PageServer } from './page-server.js';
 import type { Peer } from './peer.js';
 import { type PageOutcome, Puller } from './puller.js';
 import { Quotas } from './quotas.js';
+import { Resends } from './resends.js';
 import { isVouched } from './vouching.js';
+import { Waste } from './waste.js';
 
 /** Long enough for a block's own node to reach a peer first, so that the peer need not pull it. */
 const ANNOUNCE_DELAY_MS = 50;
@@ -44,8 +47,9 @@ interface Session {
   readonly server: PageServer;
   readonly announce: () => void;
   readonly serve: () => void;
-  /** The latest pull. It waits here while the link is congested. */
+  /** The latest pull. It waits here while the link is congested, or its peer has pulled too much again. */
   pull: Pull | undefined;
+  resumption: Timer | undefined;
 }
 
 /**
@@ -55,13 +59,20 @@ interface Session {
 export class BlockSync {
   private readonly sessions = new Map<Peer, Session>();
   private readonly quotas: Quotas;
+  /** Of the packs that peers send. */
+  private readonly waste: Waste;
+  private readonly resends: Resends;
   private readonly puller: Puller;
   private readonly uninformed = new Set<Peer>();
   private readonly announcer: Coalescer;
 
   constructor(private readonly options: BlockSyncOptions) {
     this.quotas = new Quotas(options.membership, options.clock);
-    this.puller = new Puller(options.ledger, options.commit, options.clock, this.quotas);
+    this.waste = new Waste(options.clock);
+    this.resends = new Resends(options.clock);
+    this.puller = new Puller(options.ledger, options.commit, options.clock, (node) =>
+      Math.max(this.quotas.delayMs(node), this.waste.delayMs(node)),
+    );
     this.announcer = new Coalescer(options.clock, ANNOUNCE_DELAY_MS, () => {
       for (const peer of this.uninformed) peer.whenClear(this.sessionOf(peer).announce);
       this.uninformed.clear();
@@ -69,12 +80,13 @@ export class BlockSync {
   }
 
   add(peer: Peer): void {
-    const { ledger, membership } = this.options;
+    const { ledger } = this.options;
     const session: Session = {
-      server: new PageServer(ledger),
+      server: new PageServer(ledger, (page) => this.resends.noteSent(peer.id, page)),
       announce: () => peer.send({ type: 'heads', refs: ledger.heads() }),
-      serve: () => peer.send(session.server.answer(present(session.pull), membership().slot)),
+      serve: () => this.serve(peer, session),
       pull: undefined,
+      resumption: undefined,
     };
     this.sessions.set(peer, session);
     this.puller.add(peer);
@@ -82,6 +94,7 @@ export class BlockSync {
   }
 
   remove(peer: Peer): void {
+    this.sessions.get(peer)?.resumption?.cancel();
     this.sessions.delete(peer);
     this.uninformed.delete(peer);
     this.puller.remove(peer);
@@ -89,7 +102,10 @@ export class BlockSync {
 
   /** Quotas may have changed, and a peer that refused our last page may take it now. */
   membershipChanged(): void {
+    const isMember = (node: NodeId): boolean => this.options.membership().has(node);
     this.quotas.review();
+    this.waste.keepOnly(isMember);
+    this.resends.keepOnly(isMember);
     for (const peer of this.sessions.keys()) this.uninformed.add(peer);
     if (this.uninformed.size > 0) this.announcer.request();
     this.puller.pullNext();
@@ -97,6 +113,7 @@ export class BlockSync {
 
   stop(): void {
     this.announcer.cancel();
+    for (const { resumption } of this.sessions.values()) resumption?.cancel();
   }
 
   /** Sends a pack that this node has just signed. */
@@ -124,6 +141,14 @@ export class BlockSync {
     }
   }
 
+  private serve(peer: Peer, session: Session): void {
+    const { clock, membership } = this.options;
+    const delayMs = this.resends.delayMs(peer.id);
+    session.resumption?.cancel();
+    if (delayMs > 0) session.resumption = clock.after(delayMs, () => peer.whenClear(session.serve));
+    else peer.send(session.server.answer(present(session.pull), membership().slot));
+  }
+
   /** A list of heads that fills its message may have been cut short. */
   private mayBeAhead(heads: readonly BlockRef[]): boolean {
     if (heads.length === REFS_PER_MESSAGE_MAX) return true;
@@ -131,14 +156,17 @@ export class BlockSync {
   }
 
   private receivePush(source: Peer, bytes: Uint8Array): void {
-    const { ledger, commit, membership, isLinked } = this.options;
-    const mustWait = commit.isBacklogged || this.quotas.delayMs(source.id) > 0;
-    const verdict = mustWait ? undefined : screenPack(bytes, ledger);
+    const { commit, membership, isLinked } = this.options;
+    // A push is read only if the largest could be afforded, so repeated pushes hold up no pull.
+    const isPaced =
+      this.quotas.delayMs(source.id) > 0 || this.waste.delayMs(source.id, PACK_BYTES_MAX) > 0;
+    const verdict = commit.isBacklogged || isPaced ? undefined : this.screen(source, bytes);
     if (verdict === undefined || verdict.kind === 'unattached') {
       this.puller.noteAhead(source);
     } else if (verdict.kind !== 'new') {
       this.countIfBad(source, verdict);
     } else if (!isVouched(verdict.pack.blocks, membership())) {
+      this.waste.charge(source.id, wasteOfRefusing(verdict.pack.blocks));
       this.puller.noteAhead(source);
     } else {
       this.accept(source, verdict.pack);
@@ -155,15 +183,24 @@ export class BlockSync {
    */
   private takePage(source: Peer, { pack, slot }: Page): PageOutcome {
     if (pack.length === 0) return 'known';
-    const verdict = screenPack(pack, this.options.ledger);
+    const verdict = this.screen(source, pack);
     if (verdict.kind !== 'new') return this.countIfBad(source, verdict);
     const membership = this.options.membership();
     const isInformed = slot >= membership.lastRemoval;
-    if (!isInformed && !isVouched(verdict.pack.blocks, membership)) return 'unvouched';
+    if (!isInformed && !isVouched(verdict.pack.blocks, membership)) {
+      this.waste.charge(source.id, wasteOfRefusing(verdict.pack.blocks));
+      return 'unvouched';
+    }
     this.accept(source, verdict.pack);
     // A catch-up is not pushed on: the other peers probably have it already.
     this.spread(verdict.pack, source, () => false);
     return 'new';
+  }
+
+  private screen(source: Peer, bytes: Uint8Array): Verdict {
+    const screening = screenPack(bytes, this.options.ledger);
+    this.waste.charge(source.id, screening.waste);
+    return screening;
   }
 
   private accept(source: Peer, pack: Pack): void {

@@ -1,6 +1,6 @@
 import type { BlockRef } from '../ledger/block.js';
 import type { NodeId } from '../ledger/identity.js';
-import type { Ledger } from '../ledger/ledger.js';
+import type { Ledger, Page } from '../ledger/ledger.js';
 import { VersionVector } from '../reconciliation/version-vector.js';
 import { type Message, type Pull, Round } from './messages.js';
 
@@ -15,7 +15,10 @@ export class PageServer {
   /** Our blocks that the peer is known to hold. Each page adds to it, so a catch-up ends. */
   private held = VersionVector.EMPTY;
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly sent: (page: Page) => void,
+  ) {}
 
   answer({ round, refs, afresh }: Pull, slot: number): Message {
     if (afresh) this.held = VersionVector.EMPTY;
@@ -32,6 +35,7 @@ export class PageServer {
     const page = this.ledger.pageBeyond(this.held);
     if (page === undefined) return { type: 'page', more: false, slot, pack: NO_PACK };
     this.held = page.held;
+    this.sent(page);
     const more = this.ledger.firstBeyond(this.held).length > 0;
     return { type: 'page', more, slot, pack: page.bytes };
   }

@@ -1,11 +1,11 @@
 import type { BlockRef } from '../ledger/block.js';
 import { DecodeError } from '../ledger/bytes.js';
+import type { NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Clock, Timer } from '../runtime/clock.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import { Round } from './messages.js';
 import type { Peer } from './peer.js';
-import type { Quotas } from './quotas.js';
 
 /** How long, at least, one peer's answer is awaited before another is asked as well. */
 const PATIENCE_MS = 1000;
@@ -44,14 +44,15 @@ interface Pull {
 export class Puller {
   private readonly sources = new Map<Peer, Source>();
   private awaited: Pull | undefined;
-  /** Runs when a peer that is ahead will have its quota back. */
+  /** Runs when a peer that is ahead may be asked again. */
   private resumption: Timer | undefined;
 
   constructor(
     private readonly ledger: Ledger,
     private readonly commit: GroupCommit,
     private readonly clock: Clock,
-    private readonly quotas: Quotas,
+    /** How long until more may be taken from a node. */
+    private readonly delayMs: (node: NodeId) => number,
   ) {}
 
   add(peer: Peer): void {
@@ -112,7 +113,7 @@ export class Puller {
     this.resumption?.cancel();
     if (this.awaited !== undefined) return;
     const ahead = [...this.sources.values()].filter((at) => at.isAhead && at.asked === undefined);
-    const delayOf = ({ peer }: Source): number => this.quotas.delayMs(peer.id);
+    const delayOf = ({ peer }: Source): number => this.delayMs(peer.id);
     const [cheapest] = ahead
       .filter((at) => delayOf(at) === 0)
       .sort((a, b) => a.waitedMs - b.waitedMs);

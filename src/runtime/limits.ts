@@ -80,6 +80,9 @@ export const LINK_LIMITS = {
   queuedBytesMax: 96 * MiB,
 } as const;
 
+/** The weight that one member may have decoded in vain, and as much again encoded in vain. */
+export const WASTE_RATE = { amount: 64 * MiB, perMs: 8000 } as const;
+
 /** A message on a link whose ends have not yet taken each other for members. */
 export const LOBBY_MESSAGE_BYTES_MAX = 4 * MiB;
 /** Links to nodes that are neither members nor named. */

@@ -1,10 +1,12 @@
+import { deflateRawSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { nameChange } from '../../src/ledger/change.js';
 import { Domain, hashOf } from '../../src/ledger/hash.js';
 import { decodePack } from '../../src/ledger/pack.js';
 import { VersionVector } from '../../src/reconciliation/version-vector.js';
 import { signBulletin } from '../../src/replication/bulletin.js';
 import { encodeMessage, REFS_PER_MESSAGE_MAX } from '../../src/replication/messages.js';
-import { PACK_ITEMS_MAX } from '../../src/runtime/limits.js';
+import { MiB, PACK_ITEMS_MAX, WASTE_RATE } from '../../src/runtime/limits.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { Forger, packOf } from '../support/forger.js';
 import { cardOf, ScriptedPeer } from '../support/scripted-peer.js';
@@ -249,4 +251,64 @@ describe('a message', () => {
       expect(a.logs.filter(({ level }) => level === 'error')).toEqual([]);
       expect([a.text(id), (await a.verify()).problems]).toEqual(['mine', []]);
     }));
+});
+
+describe('work that is of no use', () => {
+  /** A block that weighs 4 MiB, and packs into a few hundred bytes. */
+  function heavy(forger, previous) {
+    const blank = { subject: null, author: null, origin: null, parents: [], writer: 1, counter: 0 };
+    return forger.block(previous, [
+      nameChange({ ...blank, body: new Uint8Array(4 * MiB).fill(97) }),
+    ]);
+  }
+  const AFFORDED = WASTE_RATE.amount / (4 * MiB);
+
+  it.each([
+    ['known', (forger) => packOf(heavy(forger, null))],
+    ['unattached', (forger) => packOf(heavy(forger, forger.block(null, [])))],
+    ['malformed', () => Buffer.concat([Buffer.of(1), deflateRawSync(Buffer.alloc(4 * MiB))])],
+  ])('has pushes left to be pulled for a while, if they are %s', async (_, make) => {
+    const { cluster, a, liar, forger, other } = await facingLiar();
+    const pack = make(forger);
+    const good = packOf(other.block(null, [other.creation('good')]));
+    for (let count = 0; count < AFFORDED; count++) liar.push(pack);
+    liar.push(good);
+    await cluster.settle();
+    expect([a.node.reader.count, liar.ofType('pull').length]).toEqual([0, 1]);
+    await cluster.run(WASTE_RATE.perMs);
+    liar.push(good);
+    await cluster.settle();
+    expect(await textsOn(a)).toEqual(['good']);
+  });
+
+  it('slows the pulling of pages that bring nothing', async () => {
+    const { cluster, liar, forger, other } = await facingLiar();
+    const page = { type: 'page', more: true, slot: 0, pack: packOf(heavy(forger, null)) };
+    const pulls = () => liar.ofType('pull').length;
+    liar.onMessage = ({ type }) => type === 'pull' && pulls() < 2 * AFFORDED && liar.send(page);
+    liar.send({ type: 'heads', refs: [other.block(null, [])] });
+    await cluster.settle();
+    const atOnce = pulls();
+    expect(atOnce).toBeLessThanOrEqual(AFFORDED + 2);
+    await cluster.run(1000);
+    expect(pulls()).toBe(atOnce + 2);
+  });
+
+  it('makes a repeated pull wait, also on a new link, and then answers it', async () => {
+    const { cluster, liar, forger } = await facingLiar();
+    liar.push(packOf(heavy(forger, null)));
+    const pull = { type: 'pull', round: 2, afresh: true, refs: [] };
+    for (let count = 0; count < 2 * AFFORDED; count++) {
+      liar.send(pull);
+      await cluster.settle();
+    }
+    expect(liar.ofType('page')).toHaveLength(AFFORDED + 1);
+    liar.link.close();
+    const again = await ScriptedPeer.dial(cluster, 'liar', 'a');
+    again.send(pull);
+    await cluster.settle();
+    expect(again.ofType('page')).toHaveLength(0);
+    await cluster.run(1000);
+    expect(again.ofType('page')).toHaveLength(1);
+  });
 });
