@@ -68,6 +68,12 @@ export class BenchNode {
     );
   }
 
+  /** Any search waits until all that was written is indexed. */
+  async indexed(): Promise<void> {
+    await this.node.hypertext.transcluders.ofWhole(0);
+    await this.node.settled();
+  }
+
   async bytesUnder(prefix: string): Promise<number> {
     let bytes = 0;
     for await (const [key, value] of this.store.scan({ prefix }))

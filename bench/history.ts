@@ -17,6 +17,7 @@ export async function history(): Promise<Figure[]> {
     const id = bench.create('a line of text here\n'.repeat(LENGTH / 20));
     const typist = new Typist(LENGTH);
     await bench.edit(id, typist.patches(REVISIONS));
+    await bench.indexed();
     const edits = await editCosts(bench, id, typist);
     const text = bench.node.reader.text(id);
     assert.equal(text.length, typist.length);

@@ -1,5 +1,5 @@
 // What links cost an edit, and what the size of the library costs a search.
-import { present } from '../src/runtime/invariant.js';
+import assert from 'node:assert/strict';
 import { MiB, PASSAGE_LENGTH_MIN } from '../src/runtime/limits.js';
 import { BenchNode, inScratchFolder, type Patch } from './bench-node.js';
 import { NO_BIBLE, readChapters } from './bible.js';
@@ -53,9 +53,10 @@ async function links(bench: BenchNode, text: string): Promise<Figure[]> {
     'x',
   ]);
   const [without, withLinks] = await inTurns([plain, linked], ROUNDS, async (id) => {
-    await indexed(bench, id);
+    await bench.indexed();
     return (1000 * (await millisecondsOf(() => bench.edit(id, patches)))) / EDITS;
   });
+  assert.equal((await links.ofWork(linked, { limit: LINKS })).items.length, LINKS);
   const list = await medianOf(ROUNDS, () =>
     millisecondsOf(() => links.ofWork(linked, { limit: LINKS })),
   );
@@ -74,14 +75,14 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
     return ids;
   };
   const ids = await load(usual, chapters);
-  const indexing = await millisecondsOf(() => indexed(usual, present(ids[0])));
+  const indexing = await millisecondsOf(() => usual.indexed());
   const idsInLarge = await load(large, chapters);
   for (let shift = 1; shift < GROWTH; shift++) {
-    const [first] = await load(
+    await load(
       large,
       chapters.map((chapter) => enciphered(chapter, shift)),
     );
-    await indexed(large, present(first));
+    await large.indexed();
   }
 
   const sides = [
@@ -96,6 +97,15 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
     });
     return total / sample.length;
   });
+  const kings = chapters.findIndex((chapter) => chapter.startsWith('2 Kings 19\n'));
+  for (const { bench, ids } of sides) {
+    const found = await bench.node.hypertext.searches.references(
+      ids[kings] ?? 0,
+      PASSAGE_LENGTH_MIN,
+      1,
+    );
+    assert.equal(found.items[0]?.title, 'Isaiah 37');
+  }
   const [word, wordInLarge] = await inTurns(sides, ROUNDS, ({ bench }) =>
     millisecondsOf(() => bench.node.hypertext.searches.occurrences('Sennacherib', { limit: 100 })),
   );
@@ -116,25 +126,20 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
 async function largeWorks(bench: BenchNode, what: string, text: string): Promise<Figure[]> {
   const { searches, comparisons } = bench.node.hypertext;
   const id = bench.create(text);
-  const indexing = await millisecondsOf(() => indexed(bench, id));
+  const indexing = await millisecondsOf(() => bench.indexed());
   const other = bench.create(text);
   await bench.edit(other, [[text.length / 2, 1, '#']]);
-  await indexed(bench, other);
+  await bench.indexed();
   const refs = await medianOf(3, () =>
     millisecondsOf(() => searches.references(id, PASSAGE_LENGTH_MIN, 1)),
   );
+  assert.equal((await comparisons.runs(id, other, RUNS)).items[0]?.length, text.length / 2);
   const compare = await medianOf(3, () => millisecondsOf(() => comparisons.runs(id, other, RUNS)));
   return [
     { what: `1 MiB of ${what}: indexing`, value: indexing, unit: 'ms' },
     { what: `1 MiB of ${what}: find refs, to a near copy`, value: refs, unit: 'ms' },
     { what: `1 MiB of ${what}: shared regions with it`, value: compare, unit: 'ms' },
   ];
-}
-
-/** Any search waits until all that was written is indexed. */
-async function indexed({ node }: BenchNode, id: number): Promise<void> {
-  await node.hypertext.transcluders.ofWhole(id);
-  await node.settled();
 }
 
 /** The median for each of two subjects. */

@@ -25,6 +25,7 @@ export async function paper(): Promise<Figure[]> {
     const bench = await BenchNode.start(folder);
     const id = bench.create('');
     const seconds = (await millisecondsOf(() => bench.edit(id, patches))) / 1000;
+    await bench.indexed();
     const [ledger, indexes] = [await bench.bytesUnder('ledger/'), await bench.bytesUnder('index/')];
     await bench.stop();
     return [

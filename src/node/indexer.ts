@@ -9,8 +9,9 @@ import type { Texts } from './texts.js';
 
 /** A run of typing is indexed once in this long, unless a search needs it sooner. */
 const DELAY_MS = 1000;
-/** After a slow step, such as a large merge of heads, indexing rests this many times as long. */
+/** After a pass, indexing rests this many times as long, so that it takes little from writers. */
 const REST_FACTOR = 9;
+const REST_MS_MAX = 10_000;
 /** While much is being indexed, runs are left to gather, so that each posting is merged less often. */
 const CROWDING_WHILE_BUSY_MAX = 48;
 
@@ -27,14 +28,13 @@ export interface IndexerOptions {
 /** Decides when the index of shared text is brought up to date: off the path of every write. */
 export class Indexer {
   private readonly pass: Coalescer;
-  private slowestStepMs = 0;
+  private lastPassMs = 0;
   private isBusy = false;
   private isMerging = false;
   private isStopped = false;
 
   constructor(private readonly options: IndexerOptions) {
     this.pass = new Coalescer(options.clock, DELAY_MS, () => {
-      this.slowestStepMs = 0;
       this.inBackground(options.agenda.add('index', this.catchUp()));
     });
   }
@@ -51,7 +51,7 @@ export class Indexer {
 
   noteRevised(id: number): void {
     this.options.index.noteRevised(id);
-    if (!this.isStopped) this.pass.request(Math.max(DELAY_MS, REST_FACTOR * this.slowestStepMs));
+    if (!this.isStopped && !this.isBusy) this.requestPass();
   }
 
   /** Call it before each flush. */
@@ -74,22 +74,28 @@ export class Indexer {
   }
 
   private *catchUp(): Steps {
-    const { index, commit } = this.options;
+    const { index, commit, clock } = this.options;
     if (index.pendingIds.size === 0) return;
     this.isBusy = true;
+    const startedAt = clock.elapsed();
     for (const id of [...index.pendingIds]) {
       // A work that takes several steps is kept loaded. The others leave the cache as it was.
       for (let isLarge = false; this.step(id, isLarge); isLarge = true) yield;
       yield;
     }
     this.isBusy = false;
+    this.lastPassMs = clock.elapsed() - startedAt;
+    if (index.pendingIds.size > 0) this.requestPass();
     commit.touch(0);
+  }
+
+  private requestPass(): void {
+    this.pass.request(Math.min(Math.max(DELAY_MS, REST_FACTOR * this.lastPassMs), REST_MS_MAX));
   }
 
   /** Says whether there is more to do. */
   private step(id: number, isLarge: boolean): boolean {
-    const { index, texts, commit, clock, log, indexed } = this.options;
-    const startedAt = clock.elapsed();
+    const { index, texts, commit, log, indexed } = this.options;
     let work;
     try {
       work = (isLarge ? texts.open(id) : texts.peek(id)).work;
@@ -100,9 +106,7 @@ export class Indexer {
       index.skip(id);
       return false;
     }
-    const progress = commit.atomically(() => index.step(id, work));
-    indexed(id, progress);
-    this.slowestStepMs = Math.max(this.slowestStepMs, clock.elapsed() - startedAt);
+    commit.atomically(() => indexed(id, index.step(id, work)));
     return index.pendingIds.has(id);
   }
 
