@@ -139,6 +139,6 @@ export class Upload {
   }
 
   private checkRunning(): void {
-    if (this.options.isStopped()) throw new Error('the node has stopped');
+    if (this.options.isStopped()) throw new BlobRefusal('stopping', 'the node is stopping');
   }
 }

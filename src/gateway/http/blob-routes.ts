@@ -16,6 +16,7 @@ const CONFINEMENT =
 
 const STATUSES: Readonly<Record<BlobFault, number>> = {
   malformed: 400,
+  stopping: 503,
   'taken-down': 403,
   unknown: 404,
   oversized: 413,
