@@ -29,7 +29,8 @@ export class SimulatedPort implements Port {
     const { node, log } = options;
     const sessions = new Sessions(node.grabs);
     const session = Object.assign(sessions.begin(), { isLoggedIn: true, isOperator: true });
-    const caller = { node, sessions, session, version: 'simulated', token: undefined };
+    const visitor = { access: 'write', address: 'simulated' } as const;
+    const caller = { node, sessions, session, visitor, version: 'simulated', token: undefined };
     this.conversation = new Conversation(caller, log, () => undefined);
   }
 

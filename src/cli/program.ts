@@ -1,6 +1,7 @@
 // Commands load when they run, so that a mistyped flag does not wait for libp2p.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address.js';
+import { PUBLIC_ACCESSES } from '../gateway/visitor.js';
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
 import type { RunFlags } from './run.js';
@@ -37,6 +38,12 @@ export function program(): Command {
         '--federation-mode <mode>',
         'the mode of a federation that this node founds (default: closed)',
       ).choices(['closed', 'open']),
+    )
+    .addOption(
+      new Option(
+        '--public <access>',
+        'what clients with no account may do (default: write on loopback, and otherwise read)',
+      ).choices(PUBLIC_ACCESSES),
     )
     .option('--invite <token>', 'join the federation that issued this token')
     .option('--name <label>', "a label for this node, in its log and in other members' status")

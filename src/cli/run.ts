@@ -5,6 +5,7 @@ import { peerIdOf } from '../../transport/address.js';
 import { decodeInvite, type Invite } from '../federation/invite-token.js';
 import { Gateway } from '../gateway/gateway.js';
 import { StaticFolder } from '../gateway/http/static-folder.js';
+import type { PublicAccess } from '../gateway/visitor.js';
 import { DecodeError } from '../ledger/bytes.js';
 import type { Node, NodeOptions } from '../node/node.js';
 import { type Log, messageOf } from '../runtime/log.js';
@@ -34,6 +35,7 @@ export interface RunFlags {
   readonly invite?: string;
   readonly name?: string;
   readonly staticDir?: string;
+  readonly public?: PublicAccess;
   readonly p2pListen?: readonly string[];
   readonly p2pAnnounce?: readonly string[];
 }
@@ -85,7 +87,12 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
   const { address, home, flags, invite, log, interrupted } = serving;
   const { store, secretKey, folder } = home;
   const token = home.token();
-  const gateway = new Gateway(VERSION, log, serving.site);
+  const gateway = new Gateway({
+    version: VERSION,
+    log,
+    staticFolder: serving.site,
+    publicAccess: flags.public,
+  });
   try {
     const bound = await listen(gateway, { ...address, port: lastPort ?? address.port });
     const { node, network } = await startNode({
@@ -95,7 +102,9 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
       commandFlags: folder && ` --data-dir ${quoted(folder)}`,
     });
     try {
-      gateway.serve(node, token, (...upgrade) => network.acceptUpgrade(...upgrade));
+      const sessions = gateway.serve(node, token, (...upgrade) =>
+        network.acceptUpgrade(...upgrade),
+      );
       if (folder !== undefined) leaveWhereabouts(folder, bound, node.id);
       if (lastPort === undefined) {
         process.stdout.write(`http://${formatAddress({ ...address, port: bound.port })}\n`);
@@ -106,7 +115,8 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
 
       const failed = node.failure.then((error) => Promise.reject(asStoreFailure(error)));
       const rekeyed = rekeying(node, home).then(() => bound.port);
-      return await Promise.race([interrupted.then(() => undefined), failed, rekeyed]);
+      const stopped = Promise.race([interrupted, sessions.shutdown]).then(() => undefined);
+      return await Promise.race([stopped, failed, rekeyed]);
     } finally {
       await gateway.closeClients();
       await node.stop();

@@ -2,14 +2,14 @@ import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
-import type { Node } from '../node/node.js';
 import { FRAME_BYTES_MAX } from '../runtime/limits.js';
 import type { Log } from '../runtime/log.js';
 import { ClientSocket, CloseCode } from './client-socket.js';
+import type { Caller } from './handlers/handlers.js';
 import { binaryCodec } from './protocol/binary-codec.js';
 import { type Codec, PROTOCOL_VERSION } from './protocol/frames.js';
 import { jsonCodec } from './protocol/json-codec.js';
-import { Sessions } from './sessions.js';
+import type { Visitor } from './visitor.js';
 
 const VERSIONS = ['1', '2'];
 const CAPABILITIES = ['json', 'binary', 'detector_events', 'admin'];
@@ -20,7 +20,6 @@ const CLOSE_GRACE_MS = 1000;
 
 /** The v2 WebSocket endpoint. */
 export class ClientEndpoint {
-  private readonly sessions: Sessions;
   private readonly clients = new Set<ClientSocket>();
   private readonly server = new WebSocketServer({
     noServer: true,
@@ -31,22 +30,34 @@ export class ClientEndpoint {
   });
 
   constructor(
-    private readonly node: Node,
-    private readonly version: string,
-    private readonly token: string | undefined,
+    private readonly shared: Omit<Caller, 'session' | 'visitor'>,
     private readonly log: Log,
-  ) {
-    this.sessions = new Sessions(node.grabs);
-  }
+  ) {}
 
-  accept(request: IncomingMessage, stream: Duplex, head: Buffer, query: URLSearchParams): void {
+  accept(
+    request: IncomingMessage,
+    stream: Duplex,
+    head: Buffer,
+    query: URLSearchParams,
+    visitor: Visitor,
+  ): void {
     request.socket.setKeepAlive(true, KEEP_ALIVE_AFTER_MS);
     this.server.handleUpgrade(request, stream, head, (socket) => {
       socket.on('error', (error) => this.log.debug({ cause: error.message }, 'a socket failed'));
       const version = query.get('version') ?? String(PROTOCOL_VERSION);
       const codec = query.get('format') === 'json' ? jsonCodec : binaryCodec;
-      if (VERSIONS.includes(version)) this.welcome(socket, stream, codec, Number(version));
-      else refuseVersion(socket, codec);
+      if (!VERSIONS.includes(version)) {
+        refuse(socket, codec, 'unsupported_version', `version must be ${VERSIONS.join(' or ')}`);
+      } else if (!this.shared.sessions.isAccepting) {
+        refuse(
+          socket,
+          codec,
+          'not_accepting_connections',
+          'the operator has closed this node to new clients',
+        );
+      } else {
+        this.welcome(socket, stream, codec, Number(version), visitor);
+      }
     });
   }
 
@@ -55,7 +66,7 @@ export class ClientEndpoint {
     const closed = once(this.server, 'close');
     this.server.close();
     for (const client of this.clients) client.close(CloseCode.goingAway, 'server_shutting_down');
-    await this.node.settled();
+    await this.shared.node.settled();
     const grace = setTimeout(() => {
       for (const socket of this.server.clients) socket.terminate();
     }, CLOSE_GRACE_MS);
@@ -63,13 +74,19 @@ export class ClientEndpoint {
     clearTimeout(grace);
   }
 
-  private welcome(socket: WebSocket, stream: Duplex, codec: Codec, negotiated: number): void {
-    const { node, sessions, version, token, log } = this;
-    const caller = { node, sessions, version, token, session: sessions.begin() };
+  private welcome(
+    socket: WebSocket,
+    stream: Duplex,
+    codec: Codec,
+    negotiated: number,
+    visitor: Visitor,
+  ): void {
+    const { shared, log } = this;
+    const caller = { ...shared, visitor, session: shared.sessions.begin() };
     const handshake = {
       server_version: PROTOCOL_VERSION,
       negotiated_version: negotiated,
-      server_id: `xudanu-${version}`,
+      server_id: `xudanu-${shared.version}`,
       server_capabilities: CAPABILITIES,
     };
     const client = new ClientSocket({ socket, stream, codec, caller, handshake, log });
@@ -79,9 +96,8 @@ export class ClientEndpoint {
 }
 
 /** A refusal takes the place of the handshake. In JSON it has no `v` or `id`; in binary, no bytes. */
-function refuseVersion(socket: WebSocket, codec: Codec): void {
-  const code = 'unsupported_version';
-  const refusal = { type: 'error', code, message: `version must be ${VERSIONS.join(' or ')}` };
+function refuse(socket: WebSocket, codec: Codec, code: string, message: string): void {
+  const refusal = { type: 'error', code, message };
   socket.send(codec === jsonCodec ? JSON.stringify(refusal) : new Uint8Array());
   socket.close(CloseCode.unsupported, code);
 }

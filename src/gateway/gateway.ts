@@ -10,8 +10,18 @@ import { addBlobRoutes } from './http/blob-routes.js';
 import type { StaticFolder } from './http/static-folder.js';
 import { addStaticRoutes } from './http/static-routes.js';
 import { metricsOf } from './metrics.js';
+import { Sessions } from './sessions.js';
+import { type PublicAccess, type Visitor, visitorOf } from './visitor.js';
 
 export type UpgradeHandler = (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
+
+export interface GatewayOptions {
+  readonly version: string;
+  readonly log: Log;
+  readonly staticFolder?: StaticFolder | undefined;
+  /** What anonymous clients may do. By default it depends on where they come from. */
+  readonly publicAccess?: PublicAccess | undefined;
+}
 
 interface Services {
   readonly node: Node;
@@ -31,12 +41,10 @@ export class Gateway {
   private readonly services = new Promise<Services>((resolve) => (this.provide = resolve));
   /** Upgrades that wait for the node. The HTTP server no longer counts them as its own. */
   private readonly waiting = new Set<Duplex>();
+  private listensOn = '';
 
-  constructor(
-    private readonly version: string,
-    private readonly log: Log,
-    staticFolder?: StaticFolder,
-  ) {
+  constructor(private readonly options: GatewayOptions) {
+    const { log, staticFolder } = options;
     this.app.get('/health', () => this.health());
     this.app.get('/metrics', async (_request, reply) => {
       const { metrics } = await this.services;
@@ -53,21 +61,25 @@ export class Gateway {
       this.waiting.add(stream);
       void this.services.then((services) => {
         this.waiting.delete(stream);
-        upgrade(services, request, stream, head);
+        upgrade(services, request, stream, head, this.visitorOf(request));
       });
     });
   }
 
   /** Returns the port that was bound. */
   async listen(ip: string, port: number): Promise<number> {
+    this.listensOn = ip;
     await this.app.listen({ host: ip, port });
     return (this.app.server.address() as AddressInfo).port;
   }
 
   /** `federation` is given the WebSocket upgrades that other nodes make. */
-  serve(node: Node, token: string | undefined, federation: UpgradeHandler): void {
-    this.clients = new ClientEndpoint(node, this.version, token, this.log);
+  serve(node: Node, token: string | undefined, federation: UpgradeHandler): Sessions {
+    const { version, log } = this.options;
+    const sessions = new Sessions(node.grabs);
+    this.clients = new ClientEndpoint({ node, sessions, version, token }, log);
     this.provide?.({ node, clients: this.clients, federation, metrics: metricsOf(node) });
+    return sessions;
   }
 
   /** Call it before the node stops, so that clients get the replies that they are owed. */
@@ -81,19 +93,33 @@ export class Gateway {
     await this.app.close();
   }
 
+  private visitorOf(request: IncomingMessage): Visitor {
+    return visitorOf(request, this.listensOn, this.options.publicAccess);
+  }
+
   private async health(): Promise<object> {
     const { node } = await this.services;
     const { federationId, mode, role, members, voters, peers, digest } = node.status();
     await new Promise<void>((resolve) => node.afterFlush(resolve));
-    const identity = { version: this.version, node_id: node.id, federation_id: federationId };
+    const identity = {
+      version: this.options.version,
+      node_id: node.id,
+      federation_id: federationId,
+    };
     return { status: 'ok', ...identity, mode, role, members, voters, peers, digest };
   }
 }
 
-function upgrade(services: Services, request: IncomingMessage, stream: Duplex, head: Buffer): void {
+function upgrade(
+  services: Services,
+  request: IncomingMessage,
+  stream: Duplex,
+  head: Buffer,
+  visitor: Visitor,
+): void {
   const [, path, query] = /^([^?]*?)\/?(?:\?(.*))?$/s.exec(request.url ?? '') ?? [];
   if (path === '/xudanu') {
-    services.clients.accept(request, stream, head, new URLSearchParams(query));
+    services.clients.accept(request, stream, head, new URLSearchParams(query), visitor);
   } else if (path === '/federation') {
     services.federation(request, stream, head);
   } else {

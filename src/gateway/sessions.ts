@@ -13,6 +13,11 @@ export interface Session {
 export class Sessions {
   /** Of all sessions, since start-up. */
   requestCount = 0;
+  /** Whether new clients are let in. */
+  isAccepting = true;
+  shutDown: () => void = () => undefined;
+  /** Resolves when the operator asks the node to stop. */
+  readonly shutdown = new Promise<void>((resolve) => (this.shutDown = resolve));
   private readonly live = new Map<number, Session>();
   private lastId = 0;
 

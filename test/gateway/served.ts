@@ -6,13 +6,13 @@ import { Cluster } from '../support/cluster.js';
 export const TOKEN = 'the operator';
 
 /** A real gateway on loopback, in front of the first of some nodes whose disks the test holds. */
-export async function serve(names = ['a'], staticFolder = undefined) {
+export async function serve(names = ['a'], staticFolder = undefined, options = {}) {
   const cluster = new Cluster();
   const member = names.length === 1 ? await cluster.start('a') : (await cluster.mesh(...names))[0];
   const logs = [];
   const note = (_, message) => logs.push(message);
   const log = { debug() {}, info() {}, warn: note, error: note };
-  const gateway = new Gateway('9.9.9', log, staticFolder);
+  const gateway = new Gateway({ version: '9.9.9', log, staticFolder, ...options });
   const url = `http://127.0.0.1:${await gateway.listen('127.0.0.1', 0)}`;
   gateway.serve(member.node, TOKEN, (_, stream) => stream.destroy());
   onTestFinished(async () => {

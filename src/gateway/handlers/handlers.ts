@@ -1,6 +1,7 @@
 import type { Node } from '../../node/node.js';
 import type { OperationName, PayloadOf, ResultOf } from '../protocol/operations.js';
 import type { Session, Sessions } from '../sessions.js';
+import type { Visitor } from '../visitor.js';
 
 /** What one socket's requests act on. */
 export interface Caller {
@@ -9,6 +10,7 @@ export interface Caller {
   readonly version: string;
   /** The operator's secret. Without one, nobody can sign in as the operator. */
   readonly token: string | undefined;
+  readonly visitor: Visitor;
   session: Session;
 }
 
