@@ -9,6 +9,7 @@ const FOUNDATION = ['src/runtime', 'src/reconciliation', 'src/storage', 'src/led
 const PLANES = [
   'src/content',
   'src/transclusion',
+  'src/access',
   'src/governance',
   'src/replication',
   'src/federation',
@@ -42,6 +43,7 @@ const MAY_IMPORT = {
     'src/governance',
     'src/content',
     'src/transclusion',
+    'src/access',
     'src/blobs',
     'src/ledger',
     'src/runtime',
@@ -52,6 +54,7 @@ const MAY_IMPORT = {
   'src/blobs': ['src/replication', 'src/governance', 'src/content', ...FOUNDATION],
   'src/replication': ['src/governance', ...FOUNDATION, 'transport'],
   'src/governance': [...FOUNDATION, 'consensus'],
+  'src/access': ['src/content', ...FOUNDATION],
   'src/transclusion': ['src/content', ...FOUNDATION],
   'src/dagwood': ['src/content', 'src/reconciliation', 'src/runtime'],
   'src/content': ['src/ledger', 'src/reconciliation', 'src/runtime'],

@@ -10,6 +10,8 @@ import { newSecretKey, openDataDirectory } from '../src/storage/data-directory.j
 import type { Store } from '../src/storage/store.js';
 import { Libp2pNetwork } from '../transport/libp2p-network.js';
 
+export const showsAll = (): boolean => true;
+
 const SESSION = 1;
 const EDITS_PER_FLUSH = 1000;
 
@@ -70,7 +72,7 @@ export class BenchNode {
 
   /** Any search waits until all that was written is indexed. */
   async indexed(): Promise<void> {
-    await this.node.hypertext.transcluders.ofWhole(0);
+    await this.node.hypertext.transcluders.ofWhole(0, showsAll);
     await this.node.settled();
   }
 

@@ -1,7 +1,7 @@
 // What links cost an edit, and what the size of the library costs a search.
 import assert from 'node:assert/strict';
 import { MiB, PASSAGE_LENGTH_MIN } from '../src/runtime/limits.js';
-import { BenchNode, inScratchFolder, type Patch } from './bench-node.js';
+import { BenchNode, inScratchFolder, type Patch, showsAll } from './bench-node.js';
 import { NO_BIBLE, readChapters } from './bible.js';
 import { type Figure, median, medianOf, millisecondsOf } from './measure.js';
 
@@ -56,9 +56,9 @@ async function links(bench: BenchNode, text: string): Promise<Figure[]> {
     await bench.indexed();
     return (1000 * (await millisecondsOf(() => bench.edit(id, patches)))) / EDITS;
   });
-  assert.equal((await links.ofWork(linked, { limit: LINKS })).items.length, LINKS);
+  assert.equal((await links.ofWork(linked, { limit: LINKS }, showsAll)).items.length, LINKS);
   const list = await medianOf(ROUNDS, () =>
-    millisecondsOf(() => links.ofWork(linked, { limit: LINKS })),
+    millisecondsOf(() => links.ofWork(linked, { limit: LINKS }, showsAll)),
   );
   return [
     { what: 'an edit, with no link', value: without, unit: 'µs' },
@@ -93,7 +93,7 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
     const sample = ids.filter((_, at) => at % SAMPLE_STEP === 0);
     const total = await millisecondsOf(async () => {
       for (const id of sample)
-        await bench.node.hypertext.searches.references(id, PASSAGE_LENGTH_MIN, 100);
+        await bench.node.hypertext.searches.references(id, PASSAGE_LENGTH_MIN, 100, showsAll);
     });
     return total / sample.length;
   });
@@ -103,11 +103,14 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
       ids[kings] ?? 0,
       PASSAGE_LENGTH_MIN,
       1,
+      showsAll,
     );
     assert.equal(found.items[0]?.title, 'Isaiah 37');
   }
   const [word, wordInLarge] = await inTurns(sides, ROUNDS, ({ bench }) =>
-    millisecondsOf(() => bench.node.hypertext.searches.occurrences('Sennacherib', { limit: 100 })),
+    millisecondsOf(() =>
+      bench.node.hypertext.searches.occurrences('Sennacherib', { limit: 100 }, showsAll),
+    ),
   );
   return [
     { what: 'indexing 1,189 chapters', value: indexing, unit: 'ms' },
@@ -131,7 +134,7 @@ async function largeWorks(bench: BenchNode, what: string, text: string): Promise
   await bench.edit(other, [[text.length / 2, 1, '#']]);
   await bench.indexed();
   const refs = await medianOf(3, () =>
-    millisecondsOf(() => searches.references(id, PASSAGE_LENGTH_MIN, 1)),
+    millisecondsOf(() => searches.references(id, PASSAGE_LENGTH_MIN, 1, showsAll)),
   );
   assert.equal((await comparisons.runs(id, other, RUNS)).items[0]?.length, text.length / 2);
   const compare = await medianOf(3, () => millisecondsOf(() => comparisons.runs(id, other, RUNS)));

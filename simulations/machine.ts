@@ -5,7 +5,7 @@ import { Identity } from '../src/ledger/identity.js';
 import { Node } from '../src/node/node.js';
 import { type Log, messageOf } from '../src/runtime/log.js';
 import type { Batch } from '../src/storage/store.js';
-import type { Site } from './clients/site.js';
+import type { Role, Site } from './clients/site.js';
 import { SimulatedPort } from './simulated-port.js';
 import { Dice, type Range } from './world/dice.js';
 import { Disk, DiskFullError } from './world/disk.js';
@@ -62,12 +62,12 @@ export class Machine implements Site {
     this.id = this.identify(secretKey);
   }
 
-  visit<T>(task: (port: Port) => Promise<T>): Promise<T> {
+  visit<T>(task: (port: Port) => Promise<T>, role: Role = 'operator'): Promise<T> {
     const { node, process, log } = this;
     if (node === undefined || process === undefined)
       return Promise.reject(new CallError(`${this.name} is down`));
     const replied = (reply: string): void => this.world.trace.add(`${this.name} replies`, reply);
-    return task(new SimulatedPort({ node, process, log, replied }));
+    return task(new SimulatedPort({ node, process, log, role, replied }));
   }
 
   digest(): Promise<string | undefined> {

@@ -1,17 +1,21 @@
 import { CallError, type Port, type ValueOf } from '../src/cli/port.js';
+import { PUBLIC_CLUB } from '../src/content/terms.js';
 import { Conversation } from '../src/gateway/conversation.js';
+import { logInOperator } from '../src/gateway/handlers/sessions.js';
 import type { ServerFrame } from '../src/gateway/protocol/frames.js';
 import { jsonCodec } from '../src/gateway/protocol/json-codec.js';
 import type { OperationName } from '../src/gateway/protocol/operations.js';
 import { Sessions } from '../src/gateway/sessions.js';
 import type { Node } from '../src/node/node.js';
 import type { Log } from '../src/runtime/log.js';
+import type { Role } from './clients/site.js';
 import type { Process } from './world/process.js';
 
 export interface PortOptions {
   readonly node: Node;
   readonly process: Process;
   readonly log: Log;
+  readonly role: Role;
   readonly replied: (reply: string) => void;
 }
 
@@ -21,16 +25,21 @@ interface Reply {
   readonly value?: { readonly value?: unknown };
 }
 
-/** The operator's connection: the gateway's codec and handlers, without the socket. */
+const sessionsOf = new WeakMap<Node, Sessions>();
+
+/** A connection: the gateway's codec and handlers, without the socket. */
 export class SimulatedPort implements Port {
   private readonly conversation: Conversation;
 
   constructor(private readonly options: PortOptions) {
-    const { node, log } = options;
-    const sessions = new Sessions(node.grabs);
-    const session = Object.assign(sessions.begin(), { isLoggedIn: true, isOperator: true });
+    const { node, log, role } = options;
+    const sessions = sessionsOf.get(node) ?? new Sessions(node);
+    sessionsOf.set(node, sessions);
     const visitor = { access: 'write', address: 'simulated' } as const;
+    const session = sessions.begin();
     const caller = { node, sessions, session, visitor, version: 'simulated', token: undefined };
+    if (role === 'operator') logInOperator(caller);
+    else session.club = PUBLIC_CLUB;
     this.conversation = new Conversation(caller, log, () => undefined);
   }
 

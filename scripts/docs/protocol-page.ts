@@ -10,6 +10,7 @@ import { ERROR_CODES } from '../../src/gateway/protocol/errors.js';
 import { EVENTS, type EventType } from '../../src/gateway/protocol/events.js';
 import { DETECTORS } from '../../src/gateway/protocol/frames.js';
 import { NOT_SERVED } from '../../src/gateway/protocol/not-served.js';
+import { PERMISSIONS } from '../../src/gateway/protocol/operation.js';
 import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
 import { RESULTS } from '../../src/gateway/protocol/results.js';
 import { type Family, readFamilies } from './families.js';
@@ -30,6 +31,7 @@ export async function protocolPage(): Promise<string> {
     else others.push(`### ${name.charAt(0).toUpperCase()}${name.slice(1)}\n\n${operations}`);
   }
   slots.set('other families', others.join('\n\n'));
+  slots.set('permissions', table(['Needs', 'Meaning'], Object.entries(PERMISSIONS)));
   slots.set('results', results(notation));
   slots.set('events', events(notation));
   slots.set('shapes', shapes(notation));

@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { CallError, type Port } from '../../src/cli/port.js';
 import { RemoteNode } from '../../src/cli/remote-node.js';
-import type { Site } from '../clients/site.js';
+import type { Role, Site } from '../clients/site.js';
 import type { Proxy } from './proxy.js';
 
 const MAIN = fileURLToPath(new URL('../../src/cli/main.js', import.meta.url));
@@ -31,10 +31,13 @@ export class Host implements Site {
     this.name = options.name;
   }
 
-  visit<T>(task: (port: Port) => Promise<T>): Promise<T> {
+  visit<T>(task: (port: Port) => Promise<T>, role: Role = 'operator'): Promise<T> {
     const { url } = this;
     if (url === undefined) return Promise.reject(new CallError(`${this.name} is down`));
-    return RemoteNode.use({ url, dataDir: this.options.dataDir }, task);
+    return RemoteNode.use(
+      role === 'operator' ? { url, dataDir: this.options.dataDir } : { url },
+      task,
+    );
   }
 
   async digest(): Promise<string | undefined> {

@@ -3,7 +3,7 @@ import type { Readings } from '../checkers/readings.js';
 import type { ClientAct } from '../scenario/schema.js';
 import type { Dice } from '../world/dice.js';
 import { Linkers } from './linkers.js';
-import type { Site } from './site.js';
+import { inPublic, type Site } from './site.js';
 import { Writers } from './writers.js';
 
 /** All who use a federation without operating it. */
@@ -16,7 +16,8 @@ export class Clients {
     this.linkers = new Linkers(this.writers, acknowledged);
   }
 
-  act(act: ClientAct, site: Site, dice: Dice): Promise<void> {
+  act(act: ClientAct, at: Site, dice: Dice): Promise<void> {
+    const site = inPublic(at);
     const isLinking = act === 'link' || act === 'quote' || act === 'endorse' || act === 'upload';
     return isLinking ? this.linkers[act](site, dice) : this.writers[act](site, dice);
   }

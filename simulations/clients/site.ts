@@ -1,12 +1,23 @@
 import { CallError, type Port } from '../../src/cli/port.js';
 
+export type Role = 'operator' | 'public';
+
 /** A node as its users meet it, whether it is simulated or a real process. */
 export interface Site {
   readonly name: string;
-  /** Connects as the operator. It rejects with a `CallError` if the node refuses or is gone. */
-  visit<T>(task: (port: Port) => Promise<T>): Promise<T>;
+  /** Connects as the operator by default. It rejects with a `CallError` if the node refuses or is gone. */
+  visit<T>(task: (port: Port) => Promise<T>, role?: Role): Promise<T>;
   /** `undefined` while the node is down. */
   digest(): Promise<string | undefined>;
+}
+
+/** The same node, as a client with no account meets it. */
+export function inPublic(site: Site): Site {
+  return {
+    name: site.name,
+    visit: (task) => site.visit(task, 'public'),
+    digest: () => site.digest(),
+  };
 }
 
 /** Time, as those who run a federation see it. */

@@ -3,7 +3,7 @@ import type { Acknowledged } from '../checkers/acknowledged.js';
 import { FIRST_MARK, MARK_COUNT, MARKS, marksIn } from '../checkers/marks.js';
 import type { Readings } from '../checkers/readings.js';
 import type { Dice } from '../world/dice.js';
-import { attempt, type Site } from './site.js';
+import { attempt, inPublic, type Site } from './site.js';
 
 const MARKS_IN_RESERVE = 1000;
 const WORKS_MAX = 3;
@@ -73,7 +73,7 @@ export class Writers {
       await send(site, port);
     });
     // A client that is unsure of a keyed edit sends it again, to any node.
-    const [other, again] = [dice.pick(this.sites), retry];
+    const [other, again] = [inPublic(dice.pick(this.sites)), retry];
     if (again !== undefined) await attempt(other, (port) => again(other, port));
   }
 

@@ -84,16 +84,21 @@ export class Blobs {
     return new Upload(this.uploading, submission).run();
   }
 
-  /** A blob by its short or full hash. One that is announced and lacking is fetched first. */
-  async obtain(text: string): Promise<HeldBlob> {
+  /**
+   * A blob by its short or full hash. One that is announced and lacking is fetched first. One that
+   * may not be shown is as unknown as one that nobody uploaded.
+   */
+  async obtain(text: string, shows?: (hash: Hash) => Promise<boolean>): Promise<HeldBlob> {
     const name = readBlobName(text);
     if (name === undefined) {
       throw new BlobRefusal('malformed', "a blob's hash has up to 16 hex digits, or all 64");
     }
-    if (this.shelf.find(name) === undefined && this.isWanted(name)) await this.sync.fetch(name);
-    const held = this.shelf.find(name);
+    const hash = this.shelf.find(name)?.hash ?? this.wants.named(name)[0]?.manifest.hash;
+    if (hash === undefined || (await shows?.(hash)) === false) throw unknown(name);
+    if (this.shelf.get(hash) === undefined && this.isWanted(hash)) await this.sync.fetch(hash);
+    const held = this.shelf.get(hash);
     if (held !== undefined) return held;
-    if (!this.isWanted(name)) throw unknown(name);
+    if (!this.isWanted(hash)) throw unknown(name);
     const reason = 'its bytes have not reached this node yet; try again later';
     throw new BlobRefusal('lacking', `blob ${name} is announced, but ${reason}`);
   }

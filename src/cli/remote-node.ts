@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import type { OperationName } from '../gateway/protocol/operations.js';
-import { BUILT_IN_CLUBS } from '../gateway/protocol/shapes.js';
+import { BUILT_IN_CLUBS } from '../node/clubs.js';
 import { messageOf } from '../runtime/log.js';
 import { readToken, tokenFileIn } from '../storage/data-directory.js';
 import { CallError, type Port, type ValueOf } from './port.js';

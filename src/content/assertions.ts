@@ -7,6 +7,7 @@ import type { ChangeName } from '../reconciliation/history.js';
 import { ASSERTIONS_PER_CHANGE_MAX, SIDES_PER_MERGE_MAX } from '../runtime/limits.js';
 import { CREATES } from './creations.js';
 import type { Placed } from './edition.js';
+import { readTerms, type Terms, writeTerms } from './terms.js';
 
 /** A character, for good: the change that inserted it, and its place among that change's. */
 export interface CharacterName extends ChangeName {
@@ -46,6 +47,8 @@ export interface PlacedQuote {
 export type Assertion =
   /** Opens the change that creates a work or a stored edition, and stands nowhere else. */
   | { readonly kind: 'create-work' | 'create-edition' }
+  /** Only in the change that creates a work. */
+  | ({ readonly kind: 'terms' } & Terms)
   /** Stand-ins that this change inserts are an element, or holes. */
   | ({ readonly kind: 'element' } & Placed)
   /** Characters that this change inserts were copied from there. */
@@ -87,6 +90,7 @@ const Code = {
   'create-edition': CREATES.edition,
   element: 0x11,
   quote: 0x12,
+  terms: 0x13,
 } as const;
 
 // Flags that are added to the code of an insert.
@@ -134,6 +138,8 @@ function writeAssertion(out: ByteWriter, assertion: Assertion, own: Dot): void {
   out.byte(Code[assertion.kind]);
   if (assertion.kind === 'delete' || assertion.kind === 'revive') {
     writeName(out.uint(assertion.length), assertion.first, own);
+  } else if (assertion.kind === 'terms') {
+    writeTerms(out, assertion);
   } else if (assertion.kind === 'element') {
     out.uint(assertion.offset).uint(assertion.length).text(assertion.spelling);
   } else if (assertion.kind === 'quote') {
@@ -163,6 +169,8 @@ function readAssertion(input: ByteReader, own: Dot): Assertion {
       return { kind: 'create-work' };
     case Code['create-edition']:
       return { kind: 'create-edition' };
+    case Code.terms:
+      return { kind: 'terms', ...readTerms(input) };
     case Code.element:
       return {
         kind: 'element',

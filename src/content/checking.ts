@@ -5,6 +5,7 @@ import { codePointLength, indexAfter } from './code-points.js';
 import type { Passage } from './conflicts/claims.js';
 import type { Placed } from './edition.js';
 import { HOLE, isSpelling, STAND_IN } from './element.js';
+import type { Terms } from './terms.js';
 import { areDisjoint, rangeOfSpan, type Span } from './weave/stretches.js';
 import { START } from './weave/weave.js';
 import type { Insert, WovenHistory } from './woven-history.js';
@@ -20,6 +21,7 @@ export interface CheckedChange {
   readonly deletes: Span[];
   readonly revives: Span[];
   archives: boolean | undefined;
+  terms: Terms | undefined;
 }
 
 type ClaimAssertion = Extract<Assertion, { kind: 'passage' | 'resolve' }>;
@@ -48,6 +50,7 @@ export function checkChange(
     deletes: [],
     revives: [],
     archives: undefined,
+    terms: undefined,
   };
   let alteredCount = 0;
   for (const assertion of creates ? assertions.slice(1) : assertions) {
@@ -64,6 +67,9 @@ function add(change: CheckedChange, assertion: Assertion, names: CharacterNames)
     case 'create-work':
     case 'create-edition':
       return false;
+    case 'terms':
+      change.terms = { read: assertion.read, edit: assertion.edit };
+      return change.parents.length === 0;
     case 'element': {
       const { length, spelling } = assertion;
       return (

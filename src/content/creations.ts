@@ -6,4 +6,7 @@ export const CREATES = {
   link: 0x30,
   endorsement: 0x38,
   blob: 0x40,
+  attachment: 0x48,
+  club: 0x50,
+  deed: 0x58,
 } as const;

@@ -8,6 +8,7 @@ import { type Claim, Claims, type Passage } from './conflicts/claims.js';
 import { type Conflict, conflictsIn } from './conflicts/conflicts.js';
 import { Divergence } from './conflicts/divergence.js';
 import { passagesBetween } from './conflicts/merge.js';
+import type { Terms } from './terms.js';
 import type { Extent } from './weave/stretches.js';
 import { type WorkParts, WorkView } from './work-view.js';
 import { WovenHistory } from './woven-history.js';
@@ -15,6 +16,8 @@ import { WovenHistory } from './woven-history.js';
 /** A text with its whole history. Any state of it can be read, and edited. */
 export class Work {
   readonly history: History;
+  /** Those that it was made with, unless they were its owner's by default. */
+  terms: Terms | undefined;
   private readonly parts: WorkParts;
   private spelledUnits = 0;
   private currentView: WorkView | undefined;
@@ -107,6 +110,7 @@ export class Work {
     for (const { text } of change.inserts) insertedCount += codePointLength(text);
     const revision = woven.begin(dot, change.parents, insertedCount);
     this.currentView = undefined;
+    this.terms ??= change.terms;
 
     for (const passage of change.passages) this.claim('passage', revision, passage);
     if (change.resolve !== undefined) this.claim('resolve', revision, change.resolve);

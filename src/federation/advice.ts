@@ -97,7 +97,8 @@ function howToAdmit({ node, name }: Card, flags: string | undefined): string {
 }
 
 function whyHeldBack(federation: string): string {
-  const consent = "to publish this node's works there, start it with --federation-mode open";
+  const consent =
+    "to publish this node's works there, let all read each of them, and start it with --federation-mode open";
   return `federation ${short(federation)} is open; ${consent}`;
 }
 

@@ -21,6 +21,8 @@ export interface Context {
   readonly random: Random;
   readonly log: Log;
   readonly notices: Notices;
+  /** Whether the node holds anything that some may not read. */
+  readonly restrictsReading: () => boolean;
   /** Asks for another look at all that is waiting, once the present step is over. */
   readonly attend: () => void;
 }

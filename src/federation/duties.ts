@@ -17,13 +17,15 @@ export interface Circumstances {
   readonly cohort: readonly NodeId[];
   readonly knocks: readonly Knock[];
   readonly mayAddGuest: boolean;
+  readonly restrictsReading: () => boolean;
 }
 
 /** The acts that are called for, most urgent first. The charter may still refuse any of them. */
 export function* duties(circumstances: Circumstances): Generator<Act> {
   const { self, charter, membership, now } = circumstances;
   if (membership.member(self)?.rank === 'nominee') yield { type: 'accept' };
-  if (charter.consents?.includes(self) === false) yield { type: 'consent' };
+  if (charter.consents?.includes(self) === false && !circumstances.restrictsReading())
+    yield { type: 'consent' };
   if (!membership.isVoter(self)) return;
 
   const approved = new Set<string>();

@@ -95,6 +95,11 @@ export class Federation implements Governance {
     );
   }
 
+  /** From the decision on, nothing more may be closed to readers. */
+  get isOpenOrOpening(): boolean {
+    return this.policy.mode === 'open' || (this.membership.charter?.consents ?? null) !== null;
+  }
+
   overview(): Overview {
     const { federation, size, charter } = this.membership;
     const { role, policy } = this;

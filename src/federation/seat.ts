@@ -133,12 +133,12 @@ export class Seat {
   }
 
   private takeUpDuty(): void {
-    const { identity, book, clock } = this.context;
+    const { identity, book, clock, restrictsReading } = this.context;
     const { charter, membership } = this.council;
     const circumstances = {
       ...{ self: identity.id, charter, membership, now: secondsOf(clock.now()) },
       ...{ named: book.namedNodes(), cohort: this.cohort.nodes },
-      ...{ knocks: this.door.knocks(), mayAddGuest: this.door.mayAddGuest },
+      ...{ knocks: this.door.knocks(), mayAddGuest: this.door.mayAddGuest, restrictsReading },
     };
     for (const act of duties(circumstances)) {
       if (this.outbox.refusalOf([act]) !== null) continue;

@@ -6,7 +6,9 @@ import type { Registry } from 'prom-client';
 import type { Node } from '../node/node.js';
 import type { Log } from '../runtime/log.js';
 import { ClientEndpoint } from './client-endpoint.js';
-import { addBlobRoutes } from './http/blob-routes.js';
+import type { Caller } from './handlers/handlers.js';
+import { addBlobRoutes, type Serve } from './http/blob-routes.js';
+import { asCaller } from './http/http-callers.js';
 import type { StaticFolder } from './http/static-folder.js';
 import { addStaticRoutes } from './http/static-routes.js';
 import { metricsOf } from './metrics.js';
@@ -25,6 +27,7 @@ export interface GatewayOptions {
 
 interface Services {
   readonly node: Node;
+  readonly shared: Omit<Caller, 'session' | 'visitor'>;
   readonly clients: ClientEndpoint;
   readonly federation: UpgradeHandler;
   readonly metrics: Registry;
@@ -51,8 +54,10 @@ export class Gateway {
       return reply.type(metrics.contentType).send(await metrics.metrics());
     });
     const ready = this.services.then(({ node }) => node);
+    const serve: Serve = async (request, task) =>
+      asCaller((await this.services).shared, this.visitorOf(request.raw), request, task);
     void this.app.register((scope, _options, done) => {
-      addBlobRoutes(scope, ready, log);
+      addBlobRoutes(scope, ready, serve, log);
       done();
     });
     addStaticRoutes(this.app, staticFolder);
@@ -76,9 +81,10 @@ export class Gateway {
   /** `federation` is given the WebSocket upgrades that other nodes make. */
   serve(node: Node, token: string | undefined, federation: UpgradeHandler): Sessions {
     const { version, log } = this.options;
-    const sessions = new Sessions(node.grabs);
-    this.clients = new ClientEndpoint({ node, sessions, version, token }, log);
-    this.provide?.({ node, clients: this.clients, federation, metrics: metricsOf(node) });
+    const sessions = new Sessions(node);
+    const shared = { node, sessions, version, token };
+    this.clients = new ClientEndpoint(shared, log);
+    this.provide?.({ node, shared, clients: this.clients, federation, metrics: metricsOf(node) });
     return sessions;
   }
 

@@ -1,8 +1,8 @@
 import { transitionsOf } from '../content/region.js';
 import type { FillEvent } from '../node/fill-events.js';
 import type { WorkEvent } from '../node/work-events.js';
-import { authorize } from './handlers/dispatch.js';
 import type { Caller } from './handlers/handlers.js';
+import { authorize, guardedSubject, mayRead, viewerOf } from './handlers/permissions.js';
 import { recordedOut } from './handlers/recorders.js';
 import { ProtocolError } from './protocol/errors.js';
 import type { Detector, DetectorEvent } from './protocol/frames.js';
@@ -24,8 +24,11 @@ const DETECTING: Record<
       if (event.type === 'revised') deliver(workEvent(id, event));
     }),
 
-  fill: ({ node }, id, deliver) =>
-    node.hypertext.fills.subscribe(id, (event) => deliver(fillEvent(id, event))),
+  // A placeholder's watcher hears of any work.
+  fill: (caller, id, deliver) =>
+    caller.node.hypertext.fills.subscribe(id, (event) => {
+      if (viewerOf(caller).mayRead(event.subject)) deliver(fillEvent(id, event));
+    }),
 
   conflicts: ({ node }, id, deliver) =>
     node.conflictEvents.subscribe(node.reader.subjectOf(id), (conflict_count) =>
@@ -36,7 +39,7 @@ const DETECTING: Record<
     authorize(caller, 'admin');
     return caller.node.hypertext.recorders.subscribe(id, (recorded) => {
       // The socket may since have logged in as someone else.
-      if (!caller.session.isOperator || !caller.sessions.isLive(caller.session)) return;
+      if (!caller.node.access.isAdmin(caller.session.id)) return;
       deliver({
         type: 'result_recorded',
         payload: { recorder_id: id, result: recordedOut(recorded) },
@@ -59,10 +62,15 @@ export class Subscriptions {
     if (this.endings.has(id)) {
       throw new ProtocolError('already_exists', `subscription ${id} is in use; choose another id`);
     }
-    this.endings.set(
-      id,
-      DETECTING[detector](this.caller, target, (event) => this.deliver(id, event)),
-    );
+    const { caller } = this;
+    authorize(caller, 'read', { work_id: target });
+    // The right is asked for again at each event, so that a revocation ends them.
+    const deliver: Deliver = (event) => {
+      const subject = guardedSubject(caller, target);
+      const isShown = subject === undefined || viewerOf(caller).mayRead(subject);
+      if (isShown && mayRead(caller)) this.deliver(id, event);
+    };
+    this.endings.set(id, DETECTING[detector](caller, target, deliver));
   }
 
   remove(id: number): void {

@@ -23,6 +23,9 @@ export const Domain = {
   chunk: 20,
   tile: 21,
   element: 22,
+  epoch: 23,
+  name: 24,
+  operator: 25,
 } as const;
 
 const blake3 = await createBLAKE3();

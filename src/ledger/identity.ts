@@ -29,7 +29,12 @@ export class Identity {
   }
 
   sign(hash: Hash): Uint8Array {
-    return sign(null, fromHex(CONTEXT + hash), this.key);
+    return this.signText(fromHex(CONTEXT + hash));
+  }
+
+  /** Never give it what another party chose. */
+  signText(text: Uint8Array): Uint8Array {
+    return sign(null, text, this.key);
   }
 }
 
@@ -38,8 +43,12 @@ export class Identity {
  * a signature diverge.
  */
 export function isSignedBy(node: NodeId, hash: Hash, signature: Uint8Array): boolean {
+  return isSignatureOn(fromHex(CONTEXT + hash), node, signature);
+}
+
+export function isSignatureOn(text: Uint8Array, key: string, signature: Uint8Array): boolean {
   try {
-    return verify(null, fromHex(CONTEXT + hash), publicKeyOf(node), signature);
+    return verify(null, text, publicKeyOf(key), signature);
   } catch {
     return false;
   }

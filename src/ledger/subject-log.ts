@@ -123,6 +123,10 @@ export class SubjectLog {
     return bytes === undefined ? [] : readCarriers(new ByteReader(bytes));
   }
 
+  carriersOf(revision: number): Carrier[] {
+    return [this.stamp(revision).carrier, ...this.laterCarriers(revision)];
+  }
+
   addCarrier(revision: number, carrier: Carrier): void {
     const later = this.laterCarriers(revision);
     // The first carrier on a branch is in the past of all the rest on it.

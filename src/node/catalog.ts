@@ -3,7 +3,17 @@ import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { keyNumber } from '../storage/store.js';
 
-export const KINDS = ['work', 'document', 'edition', 'link', 'endorsement', 'blob'] as const;
+export const KINDS = [
+  'work',
+  'document',
+  'edition',
+  'link',
+  'endorsement',
+  'blob',
+  'attachment',
+  'club',
+  'deed',
+] as const;
 
 export type Kind = (typeof KINDS)[number];
 
@@ -21,7 +31,7 @@ export interface Summary {
 export interface Listing {
   /** Or deleted, or retracted. */
   readonly isArchived: boolean;
-  /** Only a work has one; and not while it would take a merge to know, and no list has asked. */
+  /** A club's holds its name. A work has one, but not while it would take a merge to know, and no list has asked. */
   readonly summary: Summary | undefined;
 }
 
@@ -37,6 +47,7 @@ export interface Page {
   readonly limit: number;
   /** Whether to list only the archived, or only the others. If absent, both. */
   readonly archived?: boolean;
+  readonly wants?: (entry: CatalogEntry) => boolean;
 }
 
 /** The subjects of one kind, by the numbers that clients know them by. */
@@ -89,12 +100,13 @@ export class Catalog {
   }
 
   /** In ascending order of id, as they stand at the call. */
-  async list({ after, limit, archived }: Page): Promise<CatalogEntry[]> {
+  async list({ after, limit, archived, wants }: Page): Promise<CatalogEntry[]> {
     const range = { prefix: this.prefix, after: after === undefined ? after : this.keyOf(after) };
     const entries: CatalogEntry[] = [];
     for await (const [key, bytes] of this.store.scan(range)) {
       const entry = decodeEntry(key, bytes);
       if (archived !== undefined && entry.isArchived !== archived) continue;
+      if (wants?.(entry) === false) continue;
       if (entries.push(entry) >= limit) break;
     }
     return entries;

@@ -1,4 +1,5 @@
 import { hasLoneSurrogate } from '../content/code-points.js';
+import type { Author } from '../content/terms.js';
 import {
   type Change,
   type ChangeFields,
@@ -12,9 +13,10 @@ import type { Dot } from '../reconciliation/dot-index.js';
 import { ASSERTIONS_PER_CHANGE_MAX, CHANGE_BYTES_MAX } from '../runtime/limits.js';
 import type { Random } from '../runtime/random.js';
 import { Refusal } from '../runtime/refusal.js';
-import { kindCreatedBy } from './kinds.js';
-import type { Library } from './library.js';
-import type { Scribe } from './scribe.js';
+import { isAboutRights, kindCreatedBy } from './kinds.js';
+import type { Applied } from './library.js';
+import type { Replica } from './replica.js';
+import { NO_SESSION, type Scribe } from './scribe.js';
 import type { StoredSubject } from './stored-subject.js';
 import { refsOf } from './version.js';
 
@@ -34,6 +36,16 @@ export interface Request {
   readonly checkRoom?: () => void;
 }
 
+export interface ChangeWriterOptions {
+  readonly self: NodeId;
+  readonly replica: Replica;
+  readonly scribe: Scribe;
+  /** Closes the open block. */
+  readonly sign: () => void;
+  readonly random: Random;
+  readonly authorOf: (session: number) => Author;
+}
+
 type Source = Pick<ChangeFields, 'origin' | 'writer' | 'counter'>;
 
 /** Gives a client's change its identity, and writes it unless it is already here. */
@@ -41,32 +53,56 @@ export class ChangeWriter {
   /** New on each start, so that a node restored from a copy never repeats a change it had made. */
   private readonly writer: number;
 
-  constructor(
-    private readonly node: NodeId,
-    private readonly library: Library,
-    private readonly scribe: Scribe,
-    private readonly random: Random,
-  ) {
-    this.writer = random.below(WRITER_BOUND);
+  constructor(private readonly options: ChangeWriterOptions) {
+    this.writer = options.random.below(WRITER_BOUND);
   }
 
   /** Returns the new subject's id. */
   create(request: Request): number {
-    const own = { origin: this.node, writer: this.random.below(WRITER_BOUND), counter: 0 };
-    const change = changeOf(request, own, { subject: null, parents: [] });
-    const known = this.library.catalogs[kindCreatedBy(change)].idOf(change.hash).entry;
-    return known?.id ?? this.scribe.write(change, request.session).id;
+    const { self, random, authorOf } = this.options;
+    const own = { origin: self, writer: random.below(WRITER_BOUND), counter: 0 };
+    const change = changeOf(request, own, {
+      subject: null,
+      parents: [],
+      author: authorOf(request.session),
+    });
+    return this.writeIfNew(change, request.session);
+  }
+
+  /** For a change that creates a subject. Returns that one's id. */
+  writeIfNew(creation: Change, session = NO_SESSION): number {
+    const known = this.options.replica.library.catalogs[kindCreatedBy(creation)].idOf(
+      creation.hash,
+    ).entry;
+    return known?.id ?? this.writePermitted(creation, undefined, session).id;
   }
 
   /** Returns the change's revision. */
   write(stored: StoredSubject, heads: readonly number[], request: Request): number {
+    const { self, authorOf } = this.options;
     const { history, subject } = stored;
-    const own = { origin: this.node, writer: this.writer, counter: history.length };
-    const change = changeOf(request, own, { subject, parents: refsOf(stored, heads) });
+    const own = { origin: self, writer: this.writer, counter: history.length };
+    const author = authorOf(request.session);
+    const change = changeOf(request, own, { subject, parents: refsOf(stored, heads), author });
     const known = history.find(change);
     if (known !== undefined) return known;
     request.checkRoom?.();
-    return this.scribe.write(change, request.session).revision;
+    return this.writePermitted(change, stored, request.session).revision;
+  }
+
+  private writePermitted(
+    change: Change,
+    stored: StoredSubject | undefined,
+    session: number,
+  ): Applied {
+    const { self, replica, scribe, sign } = this.options;
+    if (!replica.guard.permits(change, stored, { node: self, past: undefined })) {
+      throw new Refusal('not_authorized', 'this session may not make that change');
+    }
+    const applied = scribe.write(change, session);
+    // Which of two changes of rights saw the other is told by their blocks.
+    if (isAboutRights(applied.stored.kind)) sign();
+    return applied;
   }
 }
 
@@ -82,7 +118,7 @@ export function checkText(text: string): void {
 function changeOf(
   { key, assertionCount, bodyFor }: Request,
   own: Source,
-  { subject, parents }: Pick<ChangeFields, 'subject' | 'parents'>,
+  { subject, parents, author }: Pick<ChangeFields, 'subject' | 'parents' | 'author'>,
 ): Change {
   if (assertionCount > ASSERTIONS_PER_CHANGE_MAX) {
     throw tooLarge(`touches over ${ASSERTIONS_PER_CHANGE_MAX} separate places`);
@@ -90,7 +126,7 @@ function changeOf(
   const source = key === undefined ? own : sourceOf(key);
   const { origin, writer, counter } = source;
   const body = bodyFor(source);
-  const change = nameChange({ subject, author: null, origin, writer, counter, parents, body });
+  const change = nameChange({ subject, author, origin, writer, counter, parents, body });
   if (weightOfChange(change) <= CHANGE_BYTES_MAX) return change;
   throw tooLarge(`is over ${CHANGE_BYTES_MAX} bytes`);
 }

@@ -1,12 +1,17 @@
+import type { Author } from '../content/terms.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Ledger } from '../ledger/ledger.js';
 import type { Carrier } from '../ledger/segment.js';
 import type { SubjectLog } from '../ledger/subject-log.js';
 import { present } from '../runtime/invariant.js';
 
-export interface Credit extends Carrier {
+/** Who wrote something, and at which node. */
+export interface Byline {
+  readonly author: Author;
   readonly node: NodeId;
 }
+
+export type Credit = Carrier & Byline;
 
 /** Says where and when revisions were made. */
 export class Credits {
@@ -17,10 +22,14 @@ export class Credits {
 
   /** Of the blocks that carried one change, the one that every node names for it. */
   of(log: SubjectLog, revision: number): Credit {
-    const carriers = [log.stamp(revision).carrier, ...log.laterCarriers(revision)];
-    const blocks = carriers.map((carrier) => {
+    const { author } = log.stamp(revision);
+    const blocks = log.carriersOf(revision).map((carrier) => {
       // Our own branch is not in the ledger until our first block is signed.
-      return { ...carrier, node: this.ledger.branches[carrier.branch]?.tip.node ?? this.self };
+      return {
+        ...carrier,
+        author,
+        node: this.ledger.branches[carrier.branch]?.tip.node ?? this.self,
+      };
     });
     return blocks.reduce((a, b) => {
       if (a.node !== b.node) return a.node < b.node ? a : b;
@@ -29,9 +38,13 @@ export class Credits {
   }
 
   /** Looks the revisions up in order, so that each segment of the log is read once. */
-  nodesOf(log: SubjectLog, revisions: readonly number[]): (revision: number) => NodeId {
+  bylinesOf(log: SubjectLog, revisions: readonly number[]): (revision: number) => Byline {
     const ascending = [...new Set(revisions)].sort((a, b) => a - b);
-    const nodes = new Map(ascending.map((revision) => [revision, this.of(log, revision).node]));
-    return (revision) => present(nodes.get(revision));
+    const bylines = new Map<number, Byline>();
+    for (const revision of ascending) {
+      const { author, node } = this.of(log, revision);
+      bylines.set(revision, { author, node });
+    }
+    return (revision) => present(bylines.get(revision));
   }
 }

@@ -13,6 +13,7 @@ import { type Bounded, bounded } from './bounded.js';
 import { Quotations, type Source, withSources } from './quotations.js';
 import type { Replica } from './replica.js';
 import { SubjectReader } from './subject-reader.js';
+import type { Shows } from './viewer.js';
 import type { AttributionEntry, WorkReader } from './work-reader.js';
 
 const READ_AT_ONCE = 64 * KiB;
@@ -56,12 +57,12 @@ export class Editions extends SubjectReader<'edition'> {
     return region;
   }
 
-  async bundles(workId: number, region: Region): Promise<Bounded<Sourced<Bundle>>> {
+  async bundles(workId: number, region: Region, shows: Shows): Promise<Bounded<Sourced<Bundle>>> {
     const view = this.works.open(workId).work.view();
     const ranges = clip(region, view.length());
     const entries = bounded(entriesOf(view, ranges), RESULT_ITEMS_MAX);
     const read = clip(ranges, (entries.items.at(-1)?.[0] ?? -1) + 1);
-    const quoted = await this.quotations.within(view, read);
+    const quoted = await this.quotations.within(view, read, shows);
     const edges = new Set(quoted.items.flatMap(({ start, end }) => [start, end]));
     const items = bundlesOf(entries.items, edges).flatMap((each) =>
       withSources(each, quoted.items),
@@ -74,20 +75,21 @@ export class Editions extends SubjectReader<'edition'> {
     workId: number,
     start: number,
     limit: number,
+    shows: Shows,
   ): Promise<Bounded<Sourced<AttributionEntry>>> {
     const stretches = this.works.attribution(workId, start, limit);
     const read = stretches.slice(-1).map(({ end }) => ({ start, end }));
-    const quoted = await this.quotations.within(this.works.open(workId).work.view(), read);
+    const quoted = await this.quotations.within(this.works.open(workId).work.view(), read, shows);
     const items = stretches.flatMap((stretch) => withSources(stretch, quoted.items));
     return { items: items.slice(0, limit), isCut: quoted.isCut };
   }
 
   /** 0 where nothing stands, 1 for the work's own text, and one more for each quoting. */
-  async depthAt(workId: number, position: number): Promise<number> {
+  async depthAt(workId: number, position: number, shows: Shows): Promise<number> {
     const view = this.works.open(workId).work.view();
     const [range] = clip([{ start: position, end: position + 1 }], view.length());
     if (range === undefined || view.elements(range)[0]?.spelling === HOLE) return 0;
-    const [quoted] = (await this.quotations.within(view, [range])).items;
+    const [quoted] = (await this.quotations.within(view, [range], shows)).items;
     return 1 + (quoted?.source.depth ?? 0);
   }
 }

@@ -27,13 +27,11 @@ export class Endorsements extends SubjectReader<'endorsement'> {
     super('endorsement', replica, self);
   }
 
-  /** Those of any of these subjects, once each, ascending. */
+  /** Those of any of these subjects, once each. */
   async on(targets: readonly Hash[]): Promise<Mark[]> {
     const marks: Mark[][] = [];
     for (const target of targets) marks.push(await this.standingOn(target));
-    return distinct(marks.flat()).sort(
-      (a, b) => a.club - b.club || (a.token ?? -1) - (b.token ?? -1),
-    );
+    return distinct(marks.flat());
   }
 
   /** One that stands already is made anew, so that it outlives a concurrent retraction. */

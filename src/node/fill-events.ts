@@ -1,14 +1,16 @@
 import { fillsSince } from '../content/fills.js';
 import type { Range } from '../content/weave/stretches.js';
+import type { Hash } from '../ledger/hash.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import { Audiences } from './audiences.js';
 import type { StoredText } from './stored-work.js';
 import type { Texts } from './texts.js';
 
-export type FillEvent =
+export type FillEvent = { readonly subject: Hash } & (
   | { readonly type: 'range'; readonly region: readonly Range[] }
   | { readonly type: 'element'; readonly id: number }
-  | { readonly type: 'done'; readonly revision: number };
+  | { readonly type: 'done'; readonly revision: number }
+);
 
 /** Tells those who watch a work, an edition or a placeholder of content that fills it. */
 export class FillEvents {
@@ -38,14 +40,14 @@ export class FillEvents {
   /** Call it before each flush. */
   announce(): void {
     for (const [id, first] of this.revised) {
-      const { work, lastRevision } = this.texts.peek(id);
+      const { work, lastRevision, subject } = this.texts.peek(id);
       const { region, placeHolders, isComplete } = fillsSince(work.view(), first);
-      if (region.length > 0) this.audiences.tell(id, { type: 'range', region });
+      if (region.length > 0) this.audiences.tell(id, { type: 'range', subject, region });
       for (const filled of placeHolders) {
         for (const topic of new Set([id, filled]))
-          this.audiences.tell(topic, { type: 'element', id: filled });
+          this.audiences.tell(topic, { type: 'element', subject, id: filled });
       }
-      if (isComplete) this.audiences.tell(id, { type: 'done', revision: lastRevision });
+      if (isComplete) this.audiences.tell(id, { type: 'done', subject, revision: lastRevision });
     }
     this.revised.clear();
   }

@@ -34,6 +34,10 @@ export class Grabs {
     return lease && remoteSession(lease);
   }
 
+  countHeldBy(session: number): number {
+    return this.bySession.get(session)?.size ?? 0;
+  }
+
   grab(subject: Hash, session: number): void {
     const holder = this.holderOf(subject);
     if (holder !== undefined) throw alreadyGrabbed(holder);

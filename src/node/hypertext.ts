@@ -8,6 +8,7 @@ import type { StagedStore } from '../storage/staged-store.js';
 import { Agenda } from '../transclusion/agenda.js';
 import { Fossils } from '../transclusion/fossils.js';
 import { TextIndex } from '../transclusion/text-index.js';
+import type { Access } from './access.js';
 import type { ChangeWriter } from './change-writer.js';
 import { Comparisons } from './comparisons.js';
 import { Credits } from './credits.js';
@@ -31,6 +32,7 @@ export interface HypertextOptions {
   readonly self: NodeId;
   readonly replica: Replica;
   readonly works: WorkReader;
+  readonly access: Access;
   readonly writer: ChangeWriter;
   /** Puts our latest changes into a block. */
   readonly sign: () => void;
@@ -75,7 +77,16 @@ export class Hypertext {
       ...{ ...options, fossils, texts, endorsements, agenda },
       changed: (fossil) => this.matchers.noteChanged(fossil),
     }));
-    this.matchers = new Matchers({ ...options, fossils, recorders, transcluders, indexer, texts });
+    const shows = options.access.operatorViewer.mayRead;
+    this.matchers = new Matchers({
+      ...options,
+      shows,
+      fossils,
+      recorders,
+      transcluders,
+      indexer,
+      texts,
+    });
     this.editions = new Editions(replica, self, works, random, agenda);
     this.links = new Links(replica, self, works, writer, agenda);
     this.searches = new Searches(index, indexer, texts, works);

@@ -16,6 +16,7 @@ import { TextIndex } from '../transclusion/text-index.js';
 import { Catalog, type CatalogEntry, idInKey, type Kind, KINDS } from './catalog.js';
 import { FILINGS_PREFIX } from './filings.js';
 import { emptySubject } from './kinds.js';
+import { REGISTER_PREFIX } from './register.js';
 import type { Replica } from './replica.js';
 import { textIn } from './stored-work.js';
 
@@ -48,6 +49,7 @@ export class IndexAudit {
     }
     await this.check('the GrandMap', () => this.checkAlike(ledgerKeys.chunks));
     await this.check('the index of links and endorsements', () => this.checkAlike(FILINGS_PREFIX));
+    await this.check('the index of owners and names', () => this.checkAlike(REGISTER_PREFIX));
     await this.check('the index of shared text', () => this.checkSharedText());
   }
 

@@ -7,6 +7,7 @@ import { StoredBlob } from './stored-blob.js';
 import { StoredDocument } from './stored-document.js';
 import { StoredEndorsement } from './stored-endorsement.js';
 import { StoredLink } from './stored-link.js';
+import { StoredAttachment, StoredClub, StoredDeed } from './stored-rights.js';
 import type { StoredSubject } from './stored-subject.js';
 import { StoredEdition, StoredWork } from './stored-work.js';
 
@@ -17,6 +18,9 @@ const CLASSES = {
   link: StoredLink,
   endorsement: StoredEndorsement,
   blob: StoredBlob,
+  attachment: StoredAttachment,
+  club: StoredClub,
+  deed: StoredDeed,
 };
 
 export type Stored<K extends Kind> = InstanceType<(typeof CLASSES)[K]>;
@@ -24,6 +28,10 @@ export type Stored<K extends Kind> = InstanceType<(typeof CLASSES)[K]>;
 /** A body that creates nothing is taken for a work's, as which it is invalid. */
 export function kindCreatedBy({ body }: Change): Kind {
   return KINDS.find((kind) => CREATES[kind] === body[0]) ?? 'work';
+}
+
+export function isAboutRights(kind: Kind): boolean {
+  return kind === 'club' || kind === 'deed';
 }
 
 export function emptySubject(kind: Kind, log: SubjectLog): StoredSubject {

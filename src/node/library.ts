@@ -38,6 +38,12 @@ export interface Applied extends OpenSubject {
   readonly isNew: boolean;
 }
 
+/** Says whether a change's author may make it, and is told of each that is applied. */
+export interface Doorkeeper {
+  permits(change: Change, stored: StoredSubject | undefined, arrival: Arrival): boolean;
+  noteApplied(applied: Applied, carrier: Place): void;
+}
+
 /** The subjects that the ledger's changes build. They load on demand, into a bounded cache. */
 export class Library {
   readonly catalogs: Readonly<Record<Kind, Catalog>>;
@@ -56,7 +62,10 @@ export class Library {
     },
   });
 
-  constructor(private readonly store: StagedStore) {
+  constructor(
+    private readonly store: StagedStore,
+    private readonly guard: () => Doorkeeper,
+  ) {
     const catalogs = KINDS.map((kind) => [kind, new Catalog(store, kind)]);
     this.catalogs = Object.fromEntries(catalogs) as Record<Kind, Catalog>;
     this.filings = new Filings(store);
@@ -95,27 +104,18 @@ export class Library {
    * that it is invalid in this block, which depends on nothing outside the block's past.
    */
   apply(change: Change, arrival: Arrival): Applied | undefined {
-    if (change.author !== null) return undefined;
     if (change.origin !== null && change.origin !== arrival.node) return undefined;
+    const kinds = change.subject === null ? [kindCreatedBy(change)] : KINDS;
+    const stored = this.open(subjectOf(change), kinds)?.stored;
+    if (stored === undefined && change.subject !== null) return undefined;
+    if (!this.guard().permits(change, stored, arrival)) return undefined;
 
-    const subject = subjectOf(change);
-    const open = this.open(subject, change.subject === null ? [kindCreatedBy(change)] : KINDS);
-    if (open === undefined) {
-      return change.subject === null ? this.create(change, arrival) : undefined;
-    }
-
-    const { stored } = open;
-    const parents = parentsIn(stored, change, arrival);
-    if (parents === undefined) return undefined;
-    const known = stored.history.find(change);
-    if (known !== undefined) {
-      stored.log.addCarrier(known, arrival.carrier);
-      return { ...open, revision: known, isNew: false };
-    }
-    if (!stored.append(change, parents, arrival.carrier)) return undefined;
-    this.unstaged.set(subject, open);
-    this.cache.set(subject, open);
-    return { id: open.id, stored, revision: stored.lastRevision, isNew: true };
+    // The guard may have opened others.
+    const open = stored && this.open(stored.subject, kinds);
+    const applied =
+      open === undefined ? this.create(change, arrival) : this.extend(open, change, arrival);
+    if (applied !== undefined) this.guard().noteApplied(applied, arrival.carrier);
+    return applied;
   }
 
   /** Puts every new revision into the store's next batch. */
@@ -153,6 +153,21 @@ export class Library {
     const open = { id: this.catalogs[stored.kind].add(change.hash), stored };
     this.unstaged.set(change.hash, open);
     return { ...open, revision: 0, isNew: true };
+  }
+
+  private extend(open: OpenSubject, change: Change, arrival: Arrival): Applied | undefined {
+    const { stored } = open;
+    const parents = parentsIn(stored, change, arrival);
+    if (parents === undefined) return undefined;
+    const known = stored.history.find(change);
+    if (known !== undefined) {
+      stored.log.addCarrier(known, arrival.carrier);
+      return { ...open, revision: known, isNew: false };
+    }
+    if (!stored.append(change, parents, arrival.carrier)) return undefined;
+    this.unstaged.set(stored.subject, open);
+    this.cache.set(stored.subject, open);
+    return { id: open.id, stored, revision: stored.lastRevision, isNew: true };
   }
 
   private load(subject: Hash, kinds: readonly Kind[]): OpenSubject | undefined {

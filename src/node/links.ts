@@ -6,7 +6,7 @@ import { EXCERPT_LENGTH_MAX, JSON_BODY_BYTES_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { Agenda } from '../transclusion/agenda.js';
 import type { Steps } from '../transclusion/steps.js';
-import { type Bounded, bounded, ResultSize } from './bounded.js';
+import { type Bounded, ResultSize } from './bounded.js';
 import type { Page } from './catalog.js';
 import { type ChangeWriter, checkText, type Request, type RequestKey } from './change-writer.js';
 import { follow, type Followed, pinOf } from './pins.js';
@@ -14,6 +14,7 @@ import type { Replica } from './replica.js';
 import type { StoredLink } from './stored-link.js';
 import { StoredWork, viewAt } from './stored-work.js';
 import { SubjectReader } from './subject-reader.js';
+import type { Shows } from './viewer.js';
 import type { WorkReader } from './work-reader.js';
 
 /** An end as a client asks for it. */
@@ -84,6 +85,12 @@ export class Links extends SubjectReader<'link'> {
     this.write(session, id, linkBodies.delete());
   }
 
+  /** A link is shown only with both its ends. */
+  isShown(id: number, shows: Shows): boolean {
+    const { origin, destination } = this.open(id).link.works;
+    return shows(origin) && shows(destination);
+  }
+
   read(id: number): ReadLink {
     const { link } = this.openLive(id);
     const { catalogs } = this.replica.library;
@@ -96,24 +103,24 @@ export class Links extends SubjectReader<'link'> {
   }
 
   /** Those from a work and those to it, ascending by id. */
-  async ofWork(workId: number, { after, limit }: Page): Promise<Bounded<ReadLink>> {
+  async ofWork(workId: number, { after, limit }: Page, shows: Shows): Promise<Bounded<ReadLink>> {
     const subject = this.works.find(workId);
     if (subject === undefined) return { items: [], isCut: false };
-    const ids = await this.replica.library.filedUnder('link', subject, { after, limit: limit + 1 });
-    return this.agenda.add('list', this.readEach(bounded(ids, limit)));
+    const ids = await this.replica.library.filedUnder('link', subject, { after, limit: Infinity });
+    return this.agenda.add('list', this.readEach(ids, limit, shows));
   }
 
-  private *readEach({ items: ids, isCut }: Bounded<number>): Steps<Bounded<ReadLink>> {
+  private *readEach(ids: readonly number[], limit: number, shows: Shows): Steps<Bounded<ReadLink>> {
     const items: ReadLink[] = [];
     const size = new ResultSize();
     for (const id of ids) {
-      if (this.open(id).link.isDeleted) continue;
-      const link = this.read(id);
-      if (!size.fits(link)) return { items, isCut: true };
-      items.push(link);
       yield;
+      if (this.open(id).link.isDeleted || !this.isShown(id, shows)) continue;
+      const link = this.read(id);
+      if (items.length === limit || !size.fits(link)) return { items, isCut: true };
+      items.push(link);
     }
-    return { items, isCut };
+    return { items, isCut: false };
   }
 
   private openLive(id: number): StoredLink {

@@ -4,10 +4,11 @@ import { EVERYWHERE, type Region, regionOf } from '../content/region.js';
 import type { WorkView } from '../content/work-view.js';
 import { Domain, type Hash, hashOf } from '../ledger/hash.js';
 import { type Clock, Coalescer } from '../runtime/clock.js';
+import { present } from '../runtime/invariant.js';
 import { type Log, messageOf } from '../runtime/log.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { Fossil, Fossils } from '../transclusion/fossils.js';
-import type { Probe } from '../transclusion/probe.js';
+import { Probe } from '../transclusion/probe.js';
 import type { Steps } from '../transclusion/steps.js';
 import type { Progress } from '../transclusion/text-index.js';
 import type { Indexer } from './indexer.js';
@@ -16,6 +17,7 @@ import type { Recorders } from './recorders.js';
 import type { StoredText } from './stored-work.js';
 import type { Texts } from './texts.js';
 import type { Transcluder, Transcluders } from './transcluders.js';
+import type { Shows } from './viewer.js';
 
 /** After a round, matching rests this many times as long, so that it takes a tenth at most. */
 const REST_FACTOR = 9;
@@ -42,6 +44,8 @@ export interface MatchersOptions {
   readonly transcluders: Transcluders;
   readonly indexer: Indexer;
   readonly texts: Texts;
+  /** A recorder sees what the operator may read. */
+  readonly shows: Shows;
   readonly clock: Clock;
   readonly log: Log;
 }
@@ -89,6 +93,10 @@ export class Matchers {
   /** One that was found and turned away may pass the filters now. */
   noteEndorsed(id: number): void {
     this.review((matcher, last) => last.found.has(id) && this.lacks(matcher, id));
+  }
+
+  noteRightsChanged(): void {
+    this.review(() => true);
   }
 
   /** Resolves once these recorders have taken in every write made so far. */
@@ -150,15 +158,22 @@ export class Matchers {
 
   /** Gives those that the recorder lacks. */
   private *search(matcher: Matcher): Steps<Transcluder[]> {
-    const { transcluders } = this.options;
+    const { transcluders, texts, shows } = this.options;
     const { fossil, workId } = matcher;
     if (matcher.last !== undefined) return [];
+    if (!shows(present(texts.find(workId)).subject)) {
+      matcher.last = { probe: new Probe(), found: new Set(), passages: '' };
+      return [];
+    }
     let passages = '';
     const regionIn = (stored: StoredText, view: WorkView): Region => {
       passages = passagesHash(fossil, stored, view);
       return watchedRegion(fossil, stored, view);
     };
-    const result = yield* transcluders.find(workId, regionIn, fossil.isDirectOnly);
+    const result = yield* transcluders.find(workId, regionIn, {
+      isDirectOnly: fossil.isDirectOnly,
+      shows,
+    });
     const kind = fossil.kind === 'works' ? 'work' : 'edition';
     const found = result.transcluders.filter((each) => each.kind === kind && each.id !== workId);
     matcher.last = { probe: result.probe, found: new Set(found.map(({ id }) => id)), passages };

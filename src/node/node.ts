@@ -1,5 +1,6 @@
 import type { Network } from '../../transport/network.js';
 import { Blobs } from '../blobs/blobs.js';
+import type { Author } from '../content/terms.js';
 import { Federation, type Overview } from '../federation/federation.js';
 import type { Invite } from '../federation/invite-token.js';
 import { Operator } from '../federation/operator.js';
@@ -20,6 +21,7 @@ import { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
+import { Access } from './access.js';
 import { announcerOf, wantOf } from './announcements.js';
 import { KINDS } from './catalog.js';
 import { ChangeWriter } from './change-writer.js';
@@ -27,6 +29,7 @@ import { ConflictEvents } from './conflict-events.js';
 import { Documents } from './documents.js';
 import { Grabs } from './grabs.js';
 import { Hypertext } from './hypertext.js';
+import { isAboutRights } from './kinds.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
 import { StoredBlob } from './stored-blob.js';
@@ -73,11 +76,13 @@ export interface NodeCounters {
  */
 export class Node {
   readonly id: NodeId;
+  readonly clock: Clock;
   readonly reader: WorkReader;
   readonly editor: WorkEditor;
   readonly documents: Documents;
   readonly hypertext: Hypertext;
   readonly blobs: Blobs;
+  readonly access: Access;
   readonly grabs: Grabs;
   readonly events: WorkEvents;
   readonly conflictEvents: ConflictEvents;
@@ -86,7 +91,6 @@ export class Node {
   /** Resolves if the node can no longer write to its store. It has then stopped answering. */
   readonly failure: Promise<unknown>;
 
-  private readonly clock: Clock;
   private readonly startedAt: number;
   private readonly commit: GroupCommit;
   private readonly scribe: Scribe;
@@ -117,6 +121,7 @@ export class Node {
         events.tell(stored.subject, { type: 'revised', revision, session });
         conflictEvents.noteRevised(stored.subject);
         this.hypertext.noteRevised(applied);
+        if (isAboutRights(stored.kind)) this.rightsChanged();
         if (stored instanceof StoredBlob) this.blobs.noteAnnounced(wantOf(stored, ledger, this.id));
       },
     });
@@ -155,8 +160,11 @@ export class Node {
       ...{ ...shared, store, settings, replicator, addresses },
       ...{ mode: options.mode, invite: options.invite, commandFlags: options.commandFlags ?? '' },
       namesPeers: options.peers.length > 0,
+      restrictsReading: () => replica.guard.restrictsReading,
       hasPrivateWorks: () =>
-        options.mode !== 'open' && KINDS.some((kind) => library.catalogs[kind].count > 0),
+        options.mode === 'open'
+          ? replica.guard.restrictsReading
+          : KINDS.some((kind) => library.catalogs[kind].count > 0),
       changed: () => {
         const { membership } = federation;
         replicator.membershipChanged();
@@ -167,7 +175,13 @@ export class Node {
 
     this.id = identity.id;
     this.reader = new WorkReader(replica, identity.id);
-    const writer = new ChangeWriter(identity.id, library, scribe, random);
+    const authorOf = (session: number): Author => this.access.accounts.authorOf(session);
+    const sign = (): void => commit.atomically(() => scribe.sign());
+    const writer = new ChangeWriter({ self: identity.id, replica, scribe, sign, random, authorOf });
+    this.access = new Access({
+      ...{ self: identity.id, secretKey: options.secretKey, replica, writer, settings, random },
+      isOpen: () => federation.isOpenOrOpening,
+    });
     this.editor = new WorkEditor(
       this.reader,
       writer,
@@ -177,7 +191,7 @@ export class Node {
     this.documents = new Documents(replica, identity.id, writer);
     this.hypertext = new Hypertext({
       ...{ ...options, self: identity.id, replica, works: this.reader, writer, store, commit },
-      sign: () => commit.atomically(() => scribe.sign()),
+      ...{ sign, access: this.access },
     });
     this.blobs = new Blobs({
       ...{ ...shared, self: identity.id, store, disk: options.store, drops: replicator.drops },
@@ -221,6 +235,12 @@ export class Node {
       throw error;
     }
     return node;
+  }
+
+  private rightsChanged(): void {
+    this.hypertext.matchers.noteRightsChanged();
+    // A change to open mode may have been waiting for it.
+    if (this.federation.isOpenOrOpening) this.federation.attend();
   }
 
   get uptimeMs(): number {

@@ -3,20 +3,19 @@ import { keyOf } from '../content/edition.js';
 import { without } from '../content/region.js';
 import { byStart, cutAt, overlapping, type Range } from '../content/weave/stretches.js';
 import type { WorkView } from '../content/work-view.js';
-import type { NodeId } from '../ledger/identity.js';
 import { present } from '../runtime/invariant.js';
 import { QUOTE_DEPTH_MAX, RESULT_ITEMS_MAX } from '../runtime/limits.js';
 import type { Agenda } from '../transclusion/agenda.js';
 import type { Steps } from '../transclusion/steps.js';
 import type { Bounded } from './bounded.js';
-import type { Credits } from './credits.js';
+import type { Byline, Credits } from './credits.js';
 import type { Library } from './library.js';
 import { StoredWork } from './stored-work.js';
 import { encodeVersion, revisionsOf } from './version.js';
+import type { Shows } from './viewer.js';
 
-interface Authored extends Range {
-  /** Where it was written, before any quoting. */
-  readonly node: NodeId;
+/** Its byline is that of whoever wrote it, before any quoting. */
+interface Authored extends Range, Byline {
   /** How many works it has stood in, this one included. */
   readonly depth: number;
 }
@@ -58,13 +57,13 @@ export class Quotations {
    * The quoted stretches in some ranges, ascending, and parted wherever the author changes. If the
    * result is cut, some quotations of quotations were not followed, and name whoever quoted.
    */
-  async within(view: WorkView, ranges: readonly Range[]): Promise<Bounded<Quoted>> {
+  async within(view: WorkView, ranges: readonly Range[], shows: Shows): Promise<Bounded<Quoted>> {
     const claims = ranges.flatMap((range) => claimsIn(view, range));
     if (claims.length === 0) return { items: [], isCut: false };
-    return this.agenda.add('list', this.trace(claims));
+    return this.agenda.add('list', this.trace(claims, shows));
   }
 
-  private *trace(claims: readonly Claim[]): Steps<Bounded<Quoted>> {
+  private *trace(claims: readonly Claim[], shows: Shows): Steps<Bounded<Quoted>> {
     let level = claims;
     let left = RESULT_ITEMS_MAX;
     for (let depth = 0; depth < QUOTE_DEPTH_MAX && level.length > 0; depth++) {
@@ -72,7 +71,7 @@ export class Quotations {
       if (left < 0) break;
       // Turning a work to another version is costly, so each is turned to once, and in order.
       for (const claim of level.toSorted((a, b) => byVersion(a.quote, b.quote))) {
-        this.prove(claim);
+        if (shows(claim.quote.subject)) this.prove(claim);
         yield;
       }
       level = level.flatMap(({ proof }) => proof?.claims ?? []);
@@ -98,14 +97,14 @@ export class Quotations {
     if (!heads || !view || there.end > view.length() || keyOf(view.edition(there)) !== key) return;
 
     const stretches = view.attribution(there, Infinity);
-    const nodeOf = this.credits.nodesOf(
+    const bylineOf = this.credits.bylinesOf(
       stored.log,
       stretches.map(({ revision }) => revision),
     );
     const own = stretches.map(({ start, end, revision }) => ({
       start,
       end,
-      node: nodeOf(revision),
+      ...bylineOf(revision),
       depth: 1,
     }));
     const version = encodeVersion(quote.subject, quote.heads);
@@ -147,8 +146,8 @@ function authorsOf({ proof }: Claim): Authored[] {
   if (proof === undefined) return [];
   const quoted = proof.claims.flatMap((claim) => {
     const shift = claim.start - claim.there.start;
-    return authorsOf(claim).map(({ start, end, node, depth }) => {
-      return { start: start + shift, end: end + shift, node, depth: depth + 1 };
+    return authorsOf(claim).map(({ start, end, depth, ...byline }) => {
+      return { start: start + shift, end: end + shift, depth: depth + 1, ...byline };
     });
   });
   const own = proof.own.flatMap((each) =>
@@ -157,7 +156,8 @@ function authorsOf({ proof }: Claim): Authored[] {
   const joined: Authored[] = [];
   for (const next of [...own, ...quoted].sort(byStart)) {
     const last = joined.at(-1);
-    if (last?.node !== next.node || last.depth !== next.depth) joined.push(next);
+    if (last?.node !== next.node || last.author !== next.author || last.depth !== next.depth)
+      joined.push(next);
     else joined[joined.length - 1] = { ...last, end: next.end };
   }
   return joined;

@@ -7,15 +7,13 @@ import type { GroupCommit } from '../storage/group-commit.js';
 import type { Agenda } from '../transclusion/agenda.js';
 import type { Fossil, Fossils, Recorded, RecorderQuery } from '../transclusion/fossils.js';
 import type { Steps } from '../transclusion/steps.js';
+import type { Access } from './access.js';
 import { Audiences } from './audiences.js';
 import { type Bounded, ResultSize } from './bounded.js';
 import type { Endorsements } from './endorsements.js';
 import { pinOf } from './pins.js';
 import type { Texts } from './texts.js';
 import type { WorkReader } from './work-reader.js';
-
-/** The owner of every work. */
-const PUBLIC_CLUB = 1000;
 
 /** Something that a recorder is asked to record. */
 export interface Observation extends Omit<Recorded, 'number' | 'time'> {
@@ -26,6 +24,7 @@ export interface Observation extends Omit<Recorded, 'number' | 'time'> {
 export interface RecordersOptions {
   readonly fossils: Fossils;
   readonly works: WorkReader;
+  readonly access: Access;
   readonly texts: Texts;
   readonly endorsements: Endorsements;
   readonly agenda: Agenda;
@@ -71,6 +70,7 @@ export class Recorders {
     const size = new ResultSize();
     for (let number = after + 1; number <= resultCount; number++) {
       const result = fossils.result(id, number);
+      if (!this.isShown(fossils.get(id), result)) continue;
       if (items.length === limit || !size.fits(result)) return { items, isCut: true };
       items.push(result);
     }
@@ -79,8 +79,10 @@ export class Recorders {
 
   /** Returns what ends the subscription. */
   subscribe(id: number, listener: (recorded: Recorded) => void): () => void {
-    this.options.fossils.get(id);
-    return this.audiences.subscribe(id, listener);
+    const fossil = this.options.fossils.get(id);
+    return this.audiences.subscribe(id, (recorded) => {
+      if (this.isShown(fossil, recorded)) listener(recorded);
+    });
   }
 
   /** Returns the new count. With its last reference a recorder becomes extinct. */
@@ -104,6 +106,17 @@ export class Recorders {
   /** Deletes the extinct recorders, and says how many they were. */
   purge(): Promise<number> {
     return this.options.agenda.add('list', this.erodeExtinct());
+  }
+
+  /** A result outlasts the right to read it, and is then withheld. */
+  private isShown(fossil: Fossil, { element, sourceWorkId }: Recorded): boolean {
+    const { texts, access } = this.options;
+    const subjects = [idOf(fossil, element), sourceWorkId].map((id) =>
+      typeof id === 'number' ? texts.find(id)?.subject : undefined,
+    );
+    return subjects.every(
+      (subject) => subject === undefined || access.operatorViewer.mayRead(subject),
+    );
   }
 
   private *erodeExtinct(): Steps<number> {
@@ -130,17 +143,18 @@ export class Recorders {
   }
 
   private async takes(fossil: Fossil, element: Element): Promise<boolean> {
-    const { texts, endorsements } = this.options;
+    const { texts, endorsements, access } = this.options;
     const id = idOf(fossil, element);
     if (id === undefined || fossil.ids?.includes(id) === false) return false;
     const { authorityClubs, endorsements: wanted } = fossil;
     if (authorityClubs === null && wanted === null) return true;
     const subject = texts.find(id)?.subject;
-    if (subject === undefined) return false;
+    if (subject === undefined || !access.operatorViewer.mayRead(subject)) return false;
     const marks = await endorsements.on([subject]);
     const has = (club: number, token: number | null): boolean =>
-      marks.some((mark) => mark.club === club && mark.token === token);
-    const isAnswered = authorityClubs?.some((club) => club === PUBLIC_CLUB || has(club, null));
+      marks.some((mark) => access.clubs.idOf(mark.club) === club && mark.token === token);
+    const owner = access.clubs.idOf(access.standingOf(subject).owner);
+    const isAnswered = authorityClubs?.some((club) => club === owner || has(club, null));
     return isAnswered !== false && wanted?.some(([club, token]) => has(club, token)) !== false;
   }
 

@@ -2,17 +2,24 @@ import { Ledger } from '../ledger/ledger.js';
 import type { Pack } from '../ledger/pack.js';
 import { present } from '../runtime/invariant.js';
 import type { StagedStore } from '../storage/staged-store.js';
+import { Guard } from './guard.js';
 import { type Applied, Library } from './library.js';
 
 /** A ledger, and the library that it builds. */
 export class Replica {
+  readonly library: Library;
+  readonly guard: Guard;
+
   private constructor(
+    store: StagedStore,
     readonly ledger: Ledger,
-    readonly library: Library,
-  ) {}
+  ) {
+    this.library = new Library(store, () => this.guard);
+    this.guard = new Guard(store, ledger, this.library);
+  }
 
   static async open(store: StagedStore): Promise<Replica> {
-    return new Replica(await Ledger.open(store), new Library(store));
+    return new Replica(store, await Ledger.open(store));
   }
 
   /** Appends screened blocks, and tells `applied` of each change: `undefined` if it is invalid. */

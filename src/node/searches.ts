@@ -13,6 +13,7 @@ import type { Page } from './catalog.js';
 import { checkText } from './change-writer.js';
 import type { Indexer } from './indexer.js';
 import type { Texts } from './texts.js';
+import type { Shows } from './viewer.js';
 import type { WorkReader } from './work-reader.js';
 
 export interface Reference {
@@ -47,7 +48,7 @@ interface Indexed {
   readonly since: (places: readonly number[], length: number) => Moment;
 }
 
-/** Questions about shared text. Archived works are in no answer. */
+/** Questions about shared text. Works that are archived, or not to be shown, are in no answer. */
 export class Searches {
   constructor(
     private readonly index: TextIndex,
@@ -57,25 +58,35 @@ export class Searches {
   ) {}
 
   /** The works that share passages with one, the most shared first. */
-  references(id: number, lengthMin: number, limit: number): Promise<Bounded<Reference>> {
+  references(
+    id: number,
+    lengthMin: number,
+    limit: number,
+    shows: Shows,
+  ): Promise<Bounded<Reference>> {
     this.works.subjectOf(id);
-    return this.indexer.search(() => this.findReferences(id, lengthMin, limit));
+    return this.indexer.search(() => this.findReferences(id, lengthMin, limit, shows));
   }
 
   /** Every place at which a text stands, by work, ascending. */
-  occurrences(text: string, page: Page): Promise<Found> {
+  occurrences(text: string, page: Page, shows: Shows): Promise<Found> {
     checkText(text);
     if (text === '') throw new Refusal('invalid_argument', 'there is no text to look for');
-    return this.indexer.search(() => this.findOccurrences(text, page));
+    return this.indexer.search(() => this.findOccurrences(text, page, shows));
   }
 
-  cost(id: number): Promise<SharedCost> {
+  cost(id: number, shows: Shows): Promise<SharedCost> {
     this.works.subjectOf(id);
-    return this.indexer.search(() => this.findCost(id));
+    return this.indexer.search(() => this.findCost(id, shows));
   }
 
-  private *findReferences(id: number, lengthMin: number, limit: number): Steps<Bounded<Reference>> {
-    const wants = (other: number): boolean => this.texts.isListedWork(other);
+  private *findReferences(
+    id: number,
+    lengthMin: number,
+    limit: number,
+    shows: Shows,
+  ): Steps<Bounded<Reference>> {
+    const wants = (other: number): boolean => this.texts.listed(other, shows)?.kind === 'work';
     const sharers = yield* this.sharersOf(id, { lengthMin, wants });
     const ranked = sharers.sort(([idA, a], [idB, b]) => b.size - a.size || idA - idB);
     const { items, isCut } = bounded(ranked, limit);
@@ -99,7 +110,7 @@ export class Searches {
     return { items: references, isCut };
   }
 
-  private *findOccurrences(text: string, { after = -1, limit }: Page): Steps<Found> {
+  private *findOccurrences(text: string, { after = -1, limit }: Page, shows: Shows): Steps<Found> {
     const needle = yield* Needle.of(symbolsOf(text));
     const { length } = needle.symbols;
     const candidates = yield* needle.candidates(this.index, (id) => id > after);
@@ -107,7 +118,7 @@ export class Searches {
     let earliest: { id: number; moment: Moment } | undefined;
     let room = RESULT_ITEMS_MAX;
     for (const [id, tiles] of [...candidates].sort(([a], [b]) => a - b)) {
-      if (!this.texts.isListedWork(id)) continue;
+      if (this.texts.listed(id, shows)?.kind !== 'work') continue;
       const starts = yield* needle.startsIn(this.index, id, tiles, room + 1);
       if (starts.length === 0) continue;
       // A work's matches are cut only if they alone are too many, so that a next page misses none.
@@ -126,11 +137,11 @@ export class Searches {
     return { items, isCut: false, first: earliest?.id };
   }
 
-  private *findCost(id: number): Steps<SharedCost> {
+  private *findCost(id: number, shows: Shows): Steps<SharedCost> {
     const shares = new Shares();
     const sharers = yield* this.sharersOf(id, {
       lengthMin: PASSAGE_LENGTH_MIN,
-      wants: (other) => this.texts.find(other)?.isArchived === false,
+      wants: (other) => this.texts.listed(other, shows) !== undefined,
       covered: (ranges) => shares.add(ranges),
     });
     const { work } = this.texts.peek(id);

@@ -10,7 +10,7 @@ import type { CatalogEntry, Kind, Listing } from './catalog.js';
 const TAIL_BYTES_PER_WEIGHT = 3;
 const ESTIMATED_BYTES_WHEN_EMPTY = 4096;
 
-export type Content = Pick<ChangeFields, 'writer' | 'counter' | 'body'>;
+export type Content = Pick<ChangeFields, 'writer' | 'counter' | 'author' | 'origin' | 'body'>;
 
 /** What a subject's changes build in memory, together with their log on disk. */
 export abstract class StoredSubject {

@@ -4,18 +4,19 @@ import type { NodeId } from '../ledger/identity.js';
 import { present } from '../runtime/invariant.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { Kind } from './catalog.js';
-import { Credits } from './credits.js';
+import { type Byline, Credits } from './credits.js';
 import type { Stored } from './kinds.js';
 import type { Replica } from './replica.js';
 import { encodeVersion } from './version.js';
 
-export interface HistoryEntry {
+export interface HistoryEntry extends Byline {
   readonly revision: number;
   /** The change with all that it had seen, which is less than the revision if others ran beside it. */
   readonly version: string;
   readonly parents: readonly string[];
-  readonly node: NodeId;
   readonly time: number;
+  /** Whether a change that it had not seen took its author's right. */
+  readonly isContested: boolean;
 }
 
 /** Answers questions about subjects of one kind, by their ids. Answers may not be flushed yet. */
@@ -71,9 +72,18 @@ export class SubjectReader<K extends Kind> {
     const newest = Math.min(before - 1, lastRevision);
     for (let revision = newest; revision >= 0 && entries.length < limit; revision--) {
       const stamp = log.stamp(revision);
-      const { node, time } = this.credits.of(log, revision);
+      const { node, author, time } = this.credits.of(log, revision);
       const parents = stamp.parents.map(versionOf);
-      entries.push({ revision, version: versionOf(stamp), parents, node, time });
+      const isContested = this.replica.guard.isContested(log, revision, node);
+      entries.push({
+        revision,
+        version: versionOf(stamp),
+        parents,
+        node,
+        author,
+        time,
+        isContested,
+      });
     }
     return entries;
   }

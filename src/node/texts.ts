@@ -6,6 +6,7 @@ import type { CatalogEntry } from './catalog.js';
 import type { Credits } from './credits.js';
 import type { Replica } from './replica.js';
 import { textIn, type StoredText } from './stored-work.js';
+import type { Shows } from './viewer.js';
 
 export interface Holder extends CatalogEntry {
   readonly kind: 'work' | 'edition';
@@ -31,10 +32,10 @@ export class Texts {
     return undefined;
   }
 
-  /** Whether a search shows it. */
-  isListedWork(id: number): boolean {
+  /** `undefined` unless a search may list it. */
+  listed(id: number, shows: Shows): Holder | undefined {
     const holder = this.find(id);
-    return holder?.kind === 'work' && !holder.isArchived;
+    return holder?.isArchived === false && shows(holder.subject) ? holder : undefined;
   }
 
   open(id: number): StoredText {

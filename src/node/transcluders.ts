@@ -15,10 +15,17 @@ import type { TextIndex } from '../transclusion/text-index.js';
 import type { Indexer } from './indexer.js';
 import type { StoredText } from './stored-work.js';
 import type { Holder, Texts } from './texts.js';
+import type { Shows } from './viewer.js';
 
 export interface Transcluder extends Holder {
   /** False if it only holds, as an element, a work or an edition that is a transcluder. */
   readonly isDirect: boolean;
+}
+
+export interface Reach {
+  readonly isDirectOnly: boolean;
+  /** What it hides is not found, and leads to nothing else. */
+  readonly shows: Shows;
 }
 
 export interface Transclusion {
@@ -39,13 +46,13 @@ export class Transcluders {
   ) {}
 
   /** Of any passage or element in a region of a work. */
-  ofRegion(id: number, region: Region, isDirectOnly: boolean): Promise<Transclusion> {
-    return this.indexer.search(() => this.find(id, () => region, isDirectOnly));
+  ofRegion(id: number, region: Region, reach: Reach): Promise<Transclusion> {
+    return this.indexer.search(() => this.find(id, () => region, reach));
   }
 
   /** Of a whole work or edition: those who hold it as an element, or quote it. */
-  ofWhole(id: number): Promise<Transcluder[]> {
-    return this.indexer.search(() => this.findOfWhole(id));
+  ofWhole(id: number, shows: Shows): Promise<Transcluder[]> {
+    return this.indexer.search(() => this.findOfWhole(id, shows));
   }
 
   /** The works that are now the same as a stored edition. */
@@ -57,7 +64,7 @@ export class Transcluders {
   *find(
     id: number,
     regionIn: (stored: StoredText, view: WorkView) => Region,
-    isDirectOnly: boolean,
+    reach: Reach,
   ): Steps<Transclusion> {
     const text = this.index.textOf(id);
     const stored = this.texts.peek(id);
@@ -85,7 +92,7 @@ export class Transcluders {
       .filter((spelling) => spelling !== HOLE);
     for (const other of yield* this.holdersOf(spellings.map(contentOf), probe)) direct.add(other);
     for (const other of yield* this.quotersOf(stored, view, region, probe)) direct.add(other);
-    return { transcluders: yield* this.spread(direct, isDirectOnly, probe), region, probe };
+    return { transcluders: yield* this.spread(direct, reach, probe), region, probe };
   }
 
   /** Those who quote the work, however briefly, where what they quote is in the region. */
@@ -114,11 +121,15 @@ export class Transcluders {
     return quoters;
   }
 
-  private *findOfWhole(id: number): Steps<Transcluder[]> {
+  private *findOfWhole(id: number, shows: Shows): Steps<Transcluder[]> {
     const quoted = this.texts.find(id)?.subject;
     const contents = [...elementsFor(id), ...(quoted === undefined ? [] : [quotationOf(quoted)])];
     const probe = new Probe();
-    return yield* this.spread(yield* this.holdersOf(contents, probe), false, probe);
+    return yield* this.spread(
+      yield* this.holdersOf(contents, probe),
+      { isDirectOnly: false, shows },
+      probe,
+    );
   }
 
   private *findEqual(id: number): Steps<Holder[]> {
@@ -142,15 +153,16 @@ export class Transcluders {
   }
 
   /** Adds whoever holds one of them as an element, and whoever holds that, and so on. */
-  private *spread(
-    direct: ReadonlySet<number>,
-    isDirectOnly: boolean,
-    probe: Probe,
-  ): Steps<Transcluder[]> {
-    const all = new Set(direct);
-    for (let newest = isDirectOnly ? [] : [...direct]; newest.length > 0;) {
+  private *spread(direct: ReadonlySet<number>, reach: Reach, probe: Probe): Steps<Transcluder[]> {
+    const isShown = (id: number): boolean => reach.shows(present(this.texts.find(id)).subject);
+    const all = new Set<number>();
+    for (const id of direct) {
+      if (isShown(id)) all.add(id);
+      yield;
+    }
+    for (let newest = reach.isDirectOnly ? [] : [...all]; newest.length > 0;) {
       const holders = yield* this.holdersOf(newest.flatMap(elementsFor), probe);
-      newest = [...holders].filter((id) => !all.has(id));
+      newest = [...holders].filter((id) => !all.has(id) && isShown(id));
       for (const id of newest) all.add(id);
     }
     const transcluders: Transcluder[] = [];

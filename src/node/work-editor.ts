@@ -12,6 +12,7 @@ import {
 } from '../content/drafting.js';
 import { type Edition, editionAt, editionOf } from '../content/edition.js';
 import { HOLE } from '../content/element.js';
+import type { Terms } from '../content/terms.js';
 import type { Range } from '../content/weave/stretches.js';
 import type { Work } from '../content/work.js';
 import type { WorkView } from '../content/work-view.js';
@@ -61,17 +62,16 @@ export class WorkEditor {
     private readonly lengthMax: () => number,
   ) {}
 
-  /** Returns the id of the work, or of the stored edition. */
-  create(
-    session: number,
-    content: Edition | string,
-    key?: RequestKey,
-    kind: 'work' | 'edition' = 'work',
-  ): number {
-    const { text } = editionOf(content);
-    checkText(text);
-    checkLength(codePointLength(text), this.lengthMax());
-    return this.writer.create(requestOf(session, draftCreation(content, kind), key));
+  /** Returns the work's id. With no terms, they are its owner's by default. */
+  create(session: number, content: Edition | string, key?: RequestKey, terms?: Terms): number {
+    const stated = terms === undefined ? [] : [{ kind: 'terms', ...terms } as const];
+    const assertions = [...draftCreation(this.checked(content)), ...stated];
+    return this.writer.create(requestOf(session, assertions, key));
+  }
+
+  /** Returns the stored edition's id. */
+  store(session: number, content: Edition | string): number {
+    return this.writer.create(requestOf(session, draftCreation(this.checked(content), 'edition')));
   }
 
   /** Replaces the whole edition, keeping what is unchanged. Returns the new revision. */
@@ -216,6 +216,13 @@ export class WorkEditor {
     if (stored.work.isArchived === archives) return;
     const view = stored.work.view();
     this.writer.write(stored, view.heads, requestOf(session, draftArchive(view, archives)));
+  }
+
+  private checked(content: Edition | string): Edition {
+    const edition = editionOf(content);
+    checkText(edition.text);
+    checkLength(codePointLength(edition.text), this.lengthMax());
+    return edition;
   }
 
   private openGrabbed(session: number, id: number): StoredWork {

@@ -3,6 +3,7 @@ import type { Attribution } from '../content/work-view.js';
 import type { NodeId } from '../ledger/identity.js';
 import { present } from '../runtime/invariant.js';
 import type { CatalogEntry, Page, Summary } from './catalog.js';
+import type { Byline } from './credits.js';
 import type { Replica } from './replica.js';
 import { viewAt } from './stored-work.js';
 import { SubjectReader } from './subject-reader.js';
@@ -15,12 +16,10 @@ export interface ConflictEntry {
   readonly id: number;
   readonly start: number;
   readonly end: number;
-  readonly alternatives: readonly (Edition & { readonly node: NodeId })[];
+  readonly alternatives: readonly (Edition & Byline)[];
 }
 
-export interface AttributionEntry extends Attribution {
-  readonly node: NodeId;
-}
+export type AttributionEntry = Attribution & Byline;
 
 export class WorkReader extends SubjectReader<'work'> {
   constructor(replica: Replica, self: NodeId) {
@@ -58,12 +57,12 @@ export class WorkReader extends SubjectReader<'work'> {
     const all = work.view().conflicts();
     const conflicts = all.filter((conflict) => conflict.start >= start).slice(0, limit);
     const edits = conflicts.flatMap(({ alternatives }) => alternatives.map(({ edit }) => edit));
-    const nodeOf = this.credits.nodesOf(log, edits);
+    const bylineOf = this.credits.bylinesOf(log, edits);
     return conflicts.map(({ id, start, end, alternatives }) => {
       const credited = alternatives.map(({ text, elements, edit }) => ({
         text,
         elements,
-        node: nodeOf(edit),
+        ...bylineOf(edit),
       }));
       return { id, start, end, alternatives: credited };
     });
@@ -75,10 +74,10 @@ export class WorkReader extends SubjectReader<'work'> {
     const view = work.view();
     if (start >= view.length()) return [];
     const stretches = view.attribution({ start, end: view.length() }, limit);
-    const nodeOf = this.credits.nodesOf(
+    const bylineOf = this.credits.bylinesOf(
       log,
       stretches.map(({ revision }) => revision),
     );
-    return stretches.map((stretch) => ({ ...stretch, node: nodeOf(stretch.revision) }));
+    return stretches.map((stretch) => ({ ...stretch, ...bylineOf(stretch.revision) }));
   }
 }

@@ -88,6 +88,19 @@ export const LOBBY_MESSAGE_BYTES_MAX = 4 * MiB;
 /** Links to nodes that are neither members nor named. */
 export const STRANGERS_MAX = 128;
 
+export const CLUB_NAME_LENGTH_MAX = 64;
+export const CLUB_DESCRIPTION_LENGTH_MAX = 16_384;
+export const CLUB_MEMBERS_MAX = 100_000;
+/** Clubs that took one name at nodes which were apart. Further ones are known only by id. */
+export const NAMESAKES_MAX = 8;
+/** Changes of one work's read and edit clubs. Its owner may make as many again. */
+export const AMENDMENTS_MAX = 256;
+export const PASSWORD_BYTES_MAX = 1024;
+export const PASSWORD_GUESSES_MIN = 1e8;
+/** From one address. Making an account counts as one. */
+export const FAILED_SIGN_INS = { amount: 20, perMs: 60_000 } as const;
+export const PASSWORDS_WAITING_MAX = 64;
+
 export const BLOB_BYTES_MAX = 64 * MiB;
 export const BLOB_CHUNK_BYTES = 1 * MiB;
 export const MIME_TYPE_LENGTH_MAX = 255;

@@ -1,5 +1,9 @@
 /** The error codes of protocol v2 that the node itself gives. */
 export type RefusalCode =
+  | 'not_authorized'
+  | 'lock_failed'
+  | 'already_exists'
+  | 'club_not_found'
   | 'not_found'
   | 'not_grabbed'
   | 'already_grabbed'

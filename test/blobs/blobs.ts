@@ -2,6 +2,7 @@ import { createCipheriv } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { blake3 } from 'hash-wasm';
 import { encodeAnnouncement, hashOfManifest } from '../../src/blobs/announcement.js';
+import { attachmentBody } from '../../src/content/attachment.js';
 import { nameChange } from '../../src/ledger/change.js';
 import { BLOB_CHUNK_BYTES } from '../../src/runtime/limits.js';
 import { Forger, packOf } from '../support/forger.js';
@@ -57,6 +58,11 @@ export class Liar {
     const rest = { time: 0, mimeType: 'text/x-lie', image: null, preview: null };
     const announcement = { ...manifest, ...rest, ...lies };
     return { ...announcement, subject: this.write(encodeAnnouncement(announcement)) };
+  }
+
+  /** Lets all clients read a blob. */
+  publish({ hash }) {
+    this.write(attachmentBody({ blob: hash, work: null }));
   }
 
   write(body, fields = {}) {

@@ -226,7 +226,7 @@ describe('a result', () => {
       { members: [{ ...member, status: 'active', role: 'voter' }] },
       "40 01 01 's' 01 'v' 01 'k' 00 09 00 | 06 05 'voter'",
     ],
-    ['history', [change], "80 08 01 01 01 'v' 01 01 'p' 01 'n' 02 03"],
+    ['history', [change], "80 08 01 01 01 'v' 01 01 'p' 01 'n' 02 03 00"],
   ])('tagged %s is written and read (%#)', (type, value, body) => {
     const spelled = `02 02 00 07 ${body.replace('|', '')}`;
     expectEncoded(response(7, type, value), spelled);

@@ -343,7 +343,11 @@ describe('/blobs', () => {
   it('says to try again for a blob whose bytes do not come', async () => {
     const { url, member, cluster } = await serve();
     await cluster.approve([member], set('mode', 'open'));
-    await (await Liar.join(cluster, 'a')).announce(Buffer.from('abc'));
+    const liar = await Liar.join(cluster, 'a');
+    const blob = await liar.announce(Buffer.from('abc'));
+    await cluster.settle();
+    expect((await fetch(`${url}/blobs/${SHORT}`)).status, 'while none may read it').toBe(404);
+    liar.publish(blob);
     await cluster.settle();
     let response;
     void fetch(`${url}/blobs/${SHORT}`).then((given) => (response = given));

@@ -24,7 +24,7 @@ describe('the operator', () => {
     expect(await client.call('session_authenticate', { club_id: 1000, credential: 'Boo' })).toEqual(
       [1000],
     );
-    expect(await refusals()).toEqual(Array(17).fill('admin_required'));
+    expect(await refusals()).toEqual(Array(21).fill('admin_required'));
 
     const credential = { Password: [...Buffer.from(TOKEN)] };
     await client.call('session_authenticate', { club_id: 1001, credential });

@@ -20,5 +20,5 @@ export async function serve(names = ['a'], staticFolder = undefined, options = {
     await member.node.stop();
     await gateway.close();
   });
-  return { cluster, member, url, logs, client: await Client.connect(url) };
+  return { cluster, member, gateway, url, logs, client: await Client.connect(url) };
 }

@@ -3,7 +3,7 @@ import { draftEdit } from '../../src/content/drafting.js';
 import { HOLE, spellingOf, STAND_IN, textElement } from '../../src/content/element.js';
 import { editionOfEntries, entriesIn } from '../../src/content/entries.js';
 import { serve } from '../gateway/served.js';
-import { Cluster, expectConverged } from '../support/cluster.js';
+import { Cluster, expectConverged, showsAll } from '../support/cluster.js';
 import { eachSeed } from '../support/seeded.js';
 import { IS_LONG } from '../support/size.js';
 import { WorkCopy } from '../support/work-copy.js';
@@ -59,7 +59,7 @@ describe('elements', () => {
     cluster.hub.heal('a', 'b');
     await cluster.run(60_000);
     await expectConverged([a, b]);
-    const conflicts = a.node.reader.conflicts(id, 0, Infinity);
+    const conflicts = a.node.reader.conflicts(id, 0, Infinity, showsAll);
     expect(conflicts.length).toBe(count);
     for (const { id: conflictId, alternatives } of conflicts) {
       a.node.editor.resolve(1, id, { conflictId, text: STAND_IN, alternative: 1 });
@@ -175,7 +175,7 @@ describe('a work with elements', () => {
 
 describe('a quotation', () => {
   const sourcesIn = async (member, id) => {
-    const { items } = await member.node.hypertext.editions.attribution(id, 0, Infinity);
+    const { items } = await member.node.hypertext.editions.attribution(id, 0, Infinity, showsAll);
     return items.map(({ start, end, source }) => {
       return [member.text(id).slice(start, end), source?.id, source?.node, source?.depth];
     });
@@ -190,8 +190,8 @@ describe('a quotation', () => {
         a.node.editor.quote(1, id, { sourceId: id, range: { start: 0, end }, position: end });
       }
       const { editions } = a.node.hypertext;
-      expect((await editions.attribution(id, 0, Infinity)).isCut).toBe(true);
-      expect(await editions.depthAt(id, 2 ** 17 - 1)).toBe(18);
+      expect((await editions.attribution(id, 0, Infinity, showsAll)).isCut).toBe(true);
+      expect(await editions.depthAt(id, 2 ** 17 - 1, showsAll)).toBe(18);
     },
   );
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { linkBodies } from '../../src/content/link.js';
 import { nameChange } from '../../src/ledger/change.js';
-import { Cluster, expectConverged } from '../support/cluster.js';
+import { Cluster, expectConverged, showsAll } from '../support/cluster.js';
 import { eachSeed } from '../support/seeded.js';
 
 const END = { kind: 'single', workContext: null, originalContext: null };
@@ -69,8 +69,8 @@ describe('a link', () => {
     const { links } = a.node.hypertext;
     for (let count = 0; count < 70; count++)
       links.create(1, { origin: id, destination: id }, { origin });
-    const first = await links.ofWork(id, { limit: 100 });
-    const rest = await links.ofWork(id, { limit: 100, after: first.items.at(-1).id });
+    const first = await links.ofWork(id, { limit: 100 }, showsAll);
+    const rest = await links.ofWork(id, { limit: 100, after: first.items.at(-1).id }, showsAll);
     expect([first.isCut, rest.isCut, first.items.length + rest.items.length]).toEqual([
       true,
       false,
@@ -115,7 +115,7 @@ describe('a link', () => {
         const expected = left.length === 0 ? '' : text.slice(left[0], left.at(-1) + 1);
         expect([marked(a, linkId), marked(b, linkId)]).toEqual([expected, expected]);
       }
-      const listed = await b.node.hypertext.links.ofWork(id, { limit: 1000 });
+      const listed = await b.node.hypertext.links.ofWork(id, { limit: 1000 }, showsAll);
       expect(new Set(listed.items.map((each) => each.id))).toEqual(new Set(originals.keys()));
     }));
 

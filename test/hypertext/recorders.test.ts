@@ -119,7 +119,7 @@ describe('a recorder', () => {
       watch(a, id, query),
     );
     await cluster.run();
-    const edition_id = a.node.editor.create(1, text, undefined, 'edition');
+    const edition_id = a.node.editor.store(1, text);
     await cluster.run();
     const holder = a.node.editor.create(
       1,

@@ -233,3 +233,5 @@ export async function expectConverged(members) {
     expect((await member.verify()).problems, member.name).toEqual([]);
   }
 }
+
+export const showsAll = () => true;

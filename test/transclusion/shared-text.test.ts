@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { MemoryStore } from '../../src/storage/memory-store.js';
-import { Cluster, expectConverged } from '../support/cluster.js';
+import { Cluster, expectConverged, showsAll } from '../support/cluster.js';
 import { matchesOf, prose, proseInAnyScript, sharedLengths } from '../support/prose.js';
 import { eachSeed, testDice } from '../support/seeded.js';
 import { sized } from '../support/size.js';
@@ -8,7 +8,12 @@ import { sized } from '../support/size.js';
 const ALL = { limit: 10_000 };
 
 async function sharing(member, id, lengthMin = 50) {
-  const { items } = await member.node.hypertext.searches.references(id, lengthMin, 10_000);
+  const { items } = await member.node.hypertext.searches.references(
+    id,
+    lengthMin,
+    10_000,
+    showsAll,
+  );
   return new Map(items.map((each) => [each.id, each.sharedLength]));
 }
 
@@ -76,7 +81,7 @@ describe('the index of shared text', () => {
         sharers += expected.size;
 
         const needle = excerpt(dice.pick([3, 49, 50, 120])) || 'none';
-        const found = await a.node.hypertext.searches.occurrences(needle, ALL);
+        const found = await a.node.hypertext.searches.occurrences(needle, ALL, showsAll);
         const all = ids.map((each) => [each, matchesOf(needle, a.text(each))]);
         const holders = all.filter(([, matches]) => matches.length > 0).sort(([x], [y]) => x - y);
         expect(JSON.stringify(found.items.map((each) => [each.id, each.matches]))).toBe(
@@ -179,7 +184,7 @@ describe('the index of shared text', () => {
   it('bounds the matches in repetitive text, and says so', async () => {
     const a = await new Cluster().start('a');
     const id = a.create('a'.repeat(1_000_000));
-    const found = await a.node.hypertext.searches.occurrences('a'.repeat(5000), ALL);
+    const found = await a.node.hypertext.searches.occurrences('a'.repeat(5000), ALL, showsAll);
     expect(found).toMatchObject({ isCut: true, items: [{ id }] });
     expect(found.items[0].matches.length).toBe(100_000);
     expect(found.items[0].matches.at(-1)).toEqual({ start: 99_999, end: 104_999 });
@@ -203,7 +208,7 @@ describe('the index of shared text', () => {
     const { transcluders } = await a.node.hypertext.transcluders.ofRegion(
       ids[0],
       [{ start: 0, end: 80 }],
-      true,
+      { isDirectOnly: true, shows: showsAll },
     );
     expect(transcluders.map((each) => each.id)).toEqual(ids.toSorted((x, y) => x - y));
     const logs = a.store.readKeys.filter((read) => read.startsWith('index/subject/'));
@@ -213,7 +218,7 @@ describe('the index of shared text', () => {
 
 describe('who had a passage first', () => {
   const firstOf = async (member, id) =>
-    (await member.node.hypertext.searches.references(id, 50, 9)).items[0].first;
+    (await member.node.hypertext.searches.references(id, 50, 9, showsAll)).items[0].first;
 
   it('goes by the text and not by the work, also within one block', async () => {
     const a = await new Cluster().start('a');
@@ -265,7 +270,7 @@ describe('who had a passage first', () => {
     cluster.hub.heal('a', 'b');
     await cluster.run(60_000);
     for (const member of [a, b]) {
-      const { first } = await member.node.hypertext.searches.occurrences(passage, ALL);
+      const { first } = await member.node.hypertext.searches.occurrences(passage, ALL, showsAll);
       expect([first, await firstOf(member, copy), await firstOf(member, original)]).toEqual(
         Array(3).fill(original),
       );

@@ -3,7 +3,7 @@ import { shortHashOf } from '../../blobs/hashing.js';
 import type { HeldBlob } from '../../blobs/records.js';
 import { Refusal } from '../../runtime/refusal.js';
 import { decodeBase64, decodedLengthOf, encodeBase64 } from '../base64.js';
-import { metaOf, uploadBlob } from '../blob-upload.js';
+import { metaOf, obtainBlob, uploadBlob } from '../blob-upload.js';
 import {
   decodeRecipe,
   encodeRecipe,
@@ -24,25 +24,27 @@ function isNotFound(error: unknown): error is Refusal {
 }
 
 export const blobHandlers: HandlersFor<'blob_' | 'overlay_'> = {
-  async blob_upload({ node, session }, { data, mime_type }) {
+  async blob_upload(caller, { data, mime_type, work_id }) {
     const content = { parts: decodeBase64(data), size: decodedLengthOf(data) };
-    return meta(await uploadBlob(node, { session: session.id, mimeType: mime_type, ...content }));
+    return meta(await uploadBlob(caller, { mimeType: mime_type, ...content }, work_id));
   },
 
-  async blob_get({ node: { blobs } }, { content_hash }) {
-    const blob = await blobs.obtain(content_hash);
+  async blob_get(caller, { content_hash }) {
+    const { blobs } = caller.node;
+    const blob = await obtainBlob(caller, content_hash);
     return { type: 'string', value: await encodeBase64(blobs.read(blob)) };
   },
 
-  async blob_get_preview({ node: { blobs } }, { content_hash }) {
-    const preview = blobs.previewOf(await blobs.obtain(content_hash));
+  async blob_get_preview(caller, { content_hash }) {
+    const { blobs } = caller.node;
+    const preview = blobs.previewOf(await obtainBlob(caller, content_hash));
     if (preview === undefined) return VOID;
     return { type: 'string', value: await encodeBase64([preview.bytes]) };
   },
 
-  async blob_exists({ node }, { content_hash }) {
+  async blob_exists(caller, { content_hash }) {
     try {
-      await node.blobs.obtain(content_hash);
+      await obtainBlob(caller, content_hash);
       return { type: 'boolean', value: true };
     } catch (error) {
       if (isNotFound(error)) return { type: 'boolean', value: false };
@@ -50,22 +52,23 @@ export const blobHandlers: HandlersFor<'blob_' | 'overlay_'> = {
     }
   },
 
-  blob_info: async ({ node }, { content_hash }) => meta(await node.blobs.obtain(content_hash)),
+  blob_info: async (caller, { content_hash }) => meta(await obtainBlob(caller, content_hash)),
 
   blob_stats({ node }) {
     const { count, bytes } = node.blobs.totals;
     return { type: 'blob_stats_info', value: { total_blobs: count, total_bytes: bytes } };
   },
 
-  async overlay_apply({ node, session }, { base_hash, ops, mime_type }) {
+  async overlay_apply(caller, { base_hash, ops, mime_type, work_id }) {
     checkMimeType(mime_type);
-    const base = await node.blobs.obtain(base_hash);
+    const base = await obtainBlob(caller, base_hash);
     const parts = [encodeRecipe({ base_hash: base.hash, operations: ops, mime_type })];
-    return meta(await uploadBlob(node, { session: session.id, mimeType: RECIPE_MIME_TYPE, parts }));
+    return meta(await uploadBlob(caller, { mimeType: RECIPE_MIME_TYPE, parts }, work_id));
   },
 
-  async overlay_get({ node: { blobs } }, { overlay_hash }) {
-    const blob = await blobs.obtain(overlay_hash).catch((error: unknown) => {
+  async overlay_get(caller, { overlay_hash }) {
+    const { blobs } = caller.node;
+    const blob = await obtainBlob(caller, overlay_hash).catch((error: unknown) => {
       throw isNotFound(error) ? new ProtocolError('internal', error.message) : error;
     });
     const shortHash = shortHashOf(blob.hash);

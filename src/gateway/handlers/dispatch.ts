@@ -1,9 +1,10 @@
-import { ProtocolError } from '../protocol/errors.js';
 import type { Request } from '../protocol/frames.js';
-import type { Permission } from '../protocol/operation.js';
 import { type OperationName, OPERATIONS } from '../protocol/operations.js';
 import type { Result } from '../protocol/results.js';
+import { accountHandlers } from './accounts.js';
+import { adminHandlers } from './admin.js';
 import { blobHandlers } from './blobs.js';
+import { clubHandlers } from './clubs.js';
 import { documentHandlers } from './documents.js';
 import { editionHandlers } from './editions.js';
 import { endorsementHandlers } from './endorsements.js';
@@ -11,14 +12,20 @@ import { federationHandlers } from './federation.js';
 import { governanceHandlers } from './governance.js';
 import type { Caller, Handlers } from './handlers.js';
 import { linkHandlers } from './links.js';
+import { authorize } from './permissions.js';
 import { recorderHandlers } from './recorders.js';
+import { rightHandlers } from './rights.js';
 import { sessionHandlers } from './sessions.js';
 import { sharingHandlers } from './sharing.js';
 import { workHandlers } from './works.js';
 
 const handlers: Handlers = {
   ...sessionHandlers,
+  ...accountHandlers,
+  ...clubHandlers,
   ...workHandlers,
+  ...rightHandlers,
+  ...adminHandlers,
   ...editionHandlers,
   ...linkHandlers,
   ...sharingHandlers,
@@ -34,20 +41,14 @@ export function dispatch<Name extends OperationName>(
   caller: Caller,
   { op, payload }: Request<Name>,
 ): Result | Promise<Result> {
+  const { permission } = OPERATIONS[op];
   caller.sessions.requestCount++;
-  authorize(caller, OPERATIONS[op].permission);
-  return handlers[op](caller, payload);
-}
-
-export function authorize({ sessions, session }: Caller, permission: Permission): void {
-  if (permission === 'none' || permission === 'read') return;
-  if (!sessions.isLive(session)) {
-    throw new ProtocolError('session_not_found', 'the session has ended; send session_connect');
-  }
-  if (permission === 'admin' && !session.isOperator) {
-    throw new ProtocolError('admin_required', "sign in to club 1001 with the node's admin.token");
-  }
-  if (permission === 'login' && !session.isLoggedIn) {
-    throw new ProtocolError('not_authorized', 'log in first, for example by session_login_public');
-  }
+  authorize(caller, permission, payload);
+  const result = handlers[op](caller, payload);
+  if (!(result instanceof Promise) || permission !== 'read') return result;
+  // A search takes time, and the right may have gone meanwhile.
+  return result.then((value: Result) => {
+    authorize(caller, permission, payload);
+    return value;
+  });
 }

@@ -1,6 +1,7 @@
 import type { Result } from '../protocol/results.js';
 import { JsonText } from '../protocol/shapes.js';
 import type { HandlersFor } from './handlers.js';
+import { viewerOf } from './permissions.js';
 import { history } from './results.js';
 
 function materialized(json: string): Result<'materialized'> {
@@ -32,12 +33,19 @@ export const documentHandlers: HandlersFor<'document_'> = {
     value: node.documents.version(document_id),
   }),
 
-  document_history: ({ node }, { document_id, before, limit }) =>
-    history(node.documents.history(document_id, before ?? Infinity, limit ?? Infinity)),
+  document_history: (caller, { document_id, before, limit }) =>
+    history(
+      caller,
+      caller.node.documents.history(document_id, before ?? Infinity, limit ?? Infinity),
+    ),
 
-  async document_list({ node }, page) {
-    const after = page?.after ?? undefined;
-    const entries = await node.documents.list({ after, limit: page?.limit ?? Infinity });
+  async document_list(caller, page) {
+    const { mayRead } = viewerOf(caller);
+    const entries = await caller.node.documents.list({
+      after: page?.after ?? undefined,
+      limit: page?.limit ?? Infinity,
+      wants: ({ subject }) => mayRead(subject),
+    });
     const value = entries.map((entry) => ({
       document_id: entry.id,
       revision_count: entry.lastRevision,

@@ -5,7 +5,8 @@ import type { Sourced } from '../../node/editions.js';
 import type { bundle } from '../protocol/element-shapes.js';
 import type { EDITION_OPERATIONS } from '../protocol/table/editions.js';
 import { edition, editionFrom, elementOut, regionOrAll, sourceField } from './elements.js';
-import type { HandlersOf } from './handlers.js';
+import type { Caller, HandlersOf } from './handlers.js';
+import { viewerOf } from './permissions.js';
 import { truncation, VOID } from './results.js';
 
 export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
@@ -18,7 +19,7 @@ export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
 
   edition_store: ({ node, session }, { edition: given }) => ({
     type: 'id',
-    value: node.editor.create(session.id, editionFrom(given), undefined, 'edition'),
+    value: node.editor.store(session.id, editionFrom(given)),
   }),
 
   edition_get({ node }, { be_id }) {
@@ -26,18 +27,28 @@ export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
     return held === undefined ? VOID : edition(held);
   },
 
-  async edition_retrieve({ node }, { work_id, region }) {
-    const found = await node.hypertext.editions.bundles(work_id, regionOrAll(region));
+  async edition_retrieve(caller, { work_id, region }) {
+    const { node } = caller;
+    const found = await node.hypertext.editions.bundles(
+      work_id,
+      regionOrAll(region),
+      viewerOf(caller).mayRead,
+    );
     return {
       type: 'bundle_results',
-      value: { bundles: found.items.map(bundleOut) },
+      value: { bundles: found.items.map((each) => bundleOut(caller, each)) },
       ...truncation(found),
     };
   },
 
-  async ordered_bundles({ node }, { work_id, region }) {
-    const found = await node.hypertext.editions.bundles(work_id, regionOrAll(region));
-    const value = { bundles: found.items.map(bundleOut) };
+  async ordered_bundles(caller, { work_id, region }) {
+    const { node } = caller;
+    const found = await node.hypertext.editions.bundles(
+      work_id,
+      regionOrAll(region),
+      viewerOf(caller).mayRead,
+    );
+    const value = { bundles: found.items.map((each) => bundleOut(caller, each)) };
     return { type: 'ordered_bundles_result', value, ...truncation(found) };
   },
 
@@ -66,8 +77,8 @@ export const editionHandlers: HandlersOf<typeof EDITION_OPERATIONS> = {
   },
 };
 
-function bundleOut(held: Sourced<Bundle>): z.output<typeof bundle> {
-  const common = { region: transitionsOf([held]), ...sourceField(held.source) };
+function bundleOut(caller: Caller, held: Sourced<Bundle>): z.output<typeof bundle> {
+  const common = { region: transitionsOf([held]), ...sourceField(caller, held.source) };
   switch (held.type) {
     case 'place_holder':
       return { type: held.type, ...common };

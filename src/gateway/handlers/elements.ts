@@ -10,6 +10,7 @@ import { ENTRIES_MAX } from '../../runtime/limits.js';
 import type { ElementOut, regionIn, source } from '../protocol/element-shapes.js';
 import type { Result } from '../protocol/results.js';
 import type { editionIn } from '../protocol/work-shapes.js';
+import type { Caller } from './handlers.js';
 import { creditTo } from './results.js';
 
 type RegionIn = z.output<typeof regionIn>;
@@ -67,8 +68,11 @@ export function regionOrAll(given: RegionIn | null | undefined): Region {
 }
 
 /** The field of a stretch that was quoted. */
-export function sourceField(from: Source | undefined): { source?: z.output<typeof source> } {
+export function sourceField(
+  caller: Caller,
+  from: Source | undefined,
+): { source?: z.output<typeof source> } {
   if (from === undefined) return {};
-  const { id: work_id, version, revision, start, end, node } = from;
-  return { source: { work_id, version, revision, start, end, ...creditTo(node) } };
+  const { id: work_id, version, revision, start, end } = from;
+  return { source: { work_id, version, revision, start, end, ...creditTo(caller, from) } };
 }

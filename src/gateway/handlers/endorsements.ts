@@ -1,31 +1,27 @@
+import { PUBLIC_CLUB } from '../../content/terms.js';
 import type { Hash } from '../../ledger/hash.js';
 import type { Mark } from '../../node/endorsements.js';
 import type { Node } from '../../node/node.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { Result } from '../protocol/results.js';
-import { BUILT_IN_CLUBS, PUBLIC_CLUB } from '../protocol/shapes.js';
 import type { ENDORSEMENT_OPERATIONS } from '../protocol/table/endorsements.js';
 import type { Caller, HandlersOf } from './handlers.js';
+import { viewerOf } from './permissions.js';
 import { VOID } from './results.js';
 
-type Pairs = readonly (readonly [club: number, token: number])[];
+/** With no token, the club is a sponsor. */
+type Pairs = readonly (readonly [club: number, token: number | null])[];
 
 export const endorsementHandlers: HandlersOf<typeof ENDORSEMENT_OPERATIONS> = {
-  async work_sponsor({ node, session }, { work_id, club_id }) {
-    const mark = { club: club_id, token: null };
-    await node.hypertext.endorsements.add(session.id, node.reader.subjectOf(work_id), [mark]);
-    return VOID;
-  },
+  work_sponsor: (caller, { work_id, club_id }) =>
+    write(caller, 'add', caller.node.reader.subjectOf(work_id), [[club_id, null]]),
 
-  async work_unsponsor({ node, session }, { work_id, club_id }) {
-    const mark = { club: club_id, token: null };
-    await node.hypertext.endorsements.retract(session.id, node.reader.subjectOf(work_id), [mark]);
-    return VOID;
-  },
+  work_unsponsor: (caller, { work_id, club_id }) =>
+    write(caller, 'retract', caller.node.reader.subjectOf(work_id), [[club_id, null]]),
 
   async work_sponsors({ node }, { work_id }) {
-    const marks = await node.hypertext.endorsements.on([node.reader.subjectOf(work_id)]);
-    return { type: 'ids', value: marks.flatMap(({ club, token }) => (token === null ? club : [])) };
+    const pairs = await pairsOn(node, [node.reader.subjectOf(work_id)]);
+    return { type: 'ids', value: pairs.flatMap(([club, token]) => (token === null ? club : [])) };
   },
 
   work_endorse: (caller, { work_id, endorsements }) =>
@@ -45,10 +41,10 @@ export const endorsementHandlers: HandlersOf<typeof ENDORSEMENT_OPERATIONS> = {
   edition_endorsements: ({ node }, { edition_id }) =>
     read(node, [node.hypertext.editions.subjectOf(edition_id)]),
 
-  edition_visible_endorsements: ({ node }, { edition_id }) =>
-    readWithEqual(node, edition_id, false),
+  edition_visible_endorsements: (caller, { edition_id }) =>
+    readWithEqual(caller, edition_id, false),
 
-  edition_total_endorsements: ({ node }, { edition_id }) => readWithEqual(node, edition_id, true),
+  edition_total_endorsements: (caller, { edition_id }) => readWithEqual(caller, edition_id, true),
 };
 
 /** Upstream gives `not_found` here, and not `work_not_found`. */
@@ -64,30 +60,44 @@ async function write(
   target: Hash,
   pairs: Pairs,
 ): Promise<Result<'void'>> {
-  const marks = pairs.map(([club, token]): Mark => {
-    if (club === PUBLIC_CLUB || (session.isOperator && club === BUILT_IN_CLUBS.admin))
-      return { club, token };
-    throw new ProtocolError('unauthorized', `the session does not hold club ${club}`);
+  const { accounts, clubs } = node.access;
+  const own = [PUBLIC_CLUB, clubs.idOf(accounts.readerOf(session.id))];
+  const marks = pairs.map(([id, token]): Mark => {
+    const club = clubs.refOf(id);
+    const isNobody = typeof club === 'number' && club !== PUBLIC_CLUB;
+    if (isNobody ? token === null : own.includes(clubs.ownerOf(id))) return { club, token };
+    throw new ProtocolError('unauthorized', `the session does not own club ${id}`);
   });
   await node.hypertext.endorsements[act](session.id, target, marks);
   return VOID;
 }
 
+/** Ascending. */
+async function pairsOn(node: Node, targets: readonly Hash[]): Promise<Pairs> {
+  const marks = await node.hypertext.endorsements.on(targets);
+  const pairs = marks.map(({ club, token }) => [node.access.clubs.idOf(club), token] as const);
+  return pairs.sort(([a, first], [b, second]) => a - b || (first ?? -1) - (second ?? -1));
+}
+
 async function read(node: Node, targets: readonly Hash[]): Promise<Result<'endorsement_result'>> {
   const endorsements: [number, number][] = [];
-  for (const { club, token } of await node.hypertext.endorsements.on(targets)) {
+  for (const [club, token] of await pairsOn(node, targets)) {
     if (token !== null) endorsements.push([club, token]);
   }
   return { type: 'endorsement_result', value: { endorsements } };
 }
 
 async function readWithEqual(
-  node: Node,
+  caller: Caller,
   id: number,
   withArchived: boolean,
 ): Promise<Result<'endorsement_result'>> {
+  const { node } = caller;
+  const { mayRead } = viewerOf(caller);
   const own = node.hypertext.editions.subjectOf(id);
   const equal = await node.hypertext.transcluders.equalTo(id);
-  const works = equal.filter(({ isArchived }) => withArchived || !isArchived);
+  const works = equal.filter(
+    ({ isArchived, subject }) => (withArchived || !isArchived) && mayRead(subject),
+  );
   return read(node, [own, ...works.map(({ subject }) => subject)]);
 }

@@ -46,7 +46,7 @@ export const federationHandlers: HandlersFor<'federation_'> = {
     const isMember = role === 'voter' || role === 'replica';
     const report = isMember ? node.report() : undefined;
     const stall = report?.canDecide === false ? whyNoQuorum(report) : null;
-    const own = session.isOperator ? report : undefined;
+    const own = node.access.isAdmin(session.id) ? report : undefined;
     const value = {
       ...{ node_id: node.id, federation_id: federationId, role },
       notice: node.federation.whyOutside() ?? stall,

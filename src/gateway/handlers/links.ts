@@ -1,11 +1,12 @@
 import type { z } from 'zod';
-import type { AskedEnd, Ends, ReadEnd, ReadLink } from '../../node/links.js';
+import type { AskedEnd, Ends, Links, ReadEnd, ReadLink } from '../../node/links.js';
 import { present } from '../../runtime/invariant.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { link, refOut } from '../protocol/hypertext-shapes.js';
 import type { PayloadOf } from '../protocol/operations.js';
 import type { RefIn } from '../protocol/table/links.js';
-import type { HandlersFor } from './handlers.js';
+import type { Caller, HandlersFor } from './handlers.js';
+import { viewerOf } from './permissions.js';
 import { pageOf, truncation, VOID } from './results.js';
 
 type RefOut = z.output<typeof refOut>;
@@ -22,26 +23,37 @@ export const linkHandlers: HandlersFor<'link_'> = {
     return { type: 'id', value: id };
   },
 
-  link_get: ({ node }, { link_id }) => ({
+  link_get: (caller, { link_id }) => ({
     type: 'link_info',
-    value: linkOut(node.hypertext.links.read(link_id)),
+    value: linkOut(linksFor(caller, link_id).read(link_id)),
   }),
 
-  link_update({ node, session }, { link_id, ...refs }) {
-    node.hypertext.links.update(session.id, link_id, askedEnds(refs));
+  link_update(caller, { link_id, ...refs }) {
+    linksFor(caller, link_id).update(caller.session.id, link_id, askedEnds(refs));
     return VOID;
   },
 
-  link_delete({ node, session }, { link_id }) {
-    node.hypertext.links.delete(session.id, link_id);
+  link_delete(caller, { link_id }) {
+    linksFor(caller, link_id).delete(caller.session.id, link_id);
     return VOID;
   },
 
-  async link_list_for_work({ node }, { work_id, ...page }) {
-    const found = await node.hypertext.links.ofWork(work_id, pageOf(page));
+  async link_list_for_work(caller, { work_id, ...page }) {
+    const found = await caller.node.hypertext.links.ofWork(
+      work_id,
+      pageOf(page),
+      viewerOf(caller).mayRead,
+    );
     return { type: 'link_list', value: found.items.map(linkOut), ...truncation(found) };
   },
 };
+
+/** For a session that may know of this link. */
+function linksFor(caller: Caller, id: number): Links {
+  const { links } = caller.node.hypertext;
+  if (links.isShown(id, viewerOf(caller).mayRead)) return links;
+  throw new ProtocolError('not_authorized', 'this session may not read that');
+}
 
 function askedEnds(refs: Omit<PayloadOf<'link_update'>, 'link_id'>): Partial<Ends<AskedEnd>> {
   const [origin, destination] = [refs.origin_ref, refs.destination_ref ?? refs.dest_ref];

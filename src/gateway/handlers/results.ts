@@ -1,10 +1,11 @@
 import type { Verdict } from '../../federation/operator.js';
 import type { Bounded } from '../../node/bounded.js';
 import type { Page } from '../../node/catalog.js';
+import type { Byline } from '../../node/credits.js';
 import type { HistoryEntry } from '../../node/subject-reader.js';
 import { RESULTS_MAX } from '../../runtime/limits.js';
 import type { Result } from '../protocol/results.js';
-import { PUBLIC_CLUB } from '../protocol/shapes.js';
+import type { Caller } from './handlers.js';
 
 export const VOID = { type: 'void' } as const;
 
@@ -21,13 +22,15 @@ export function pageOf({ limit, after }: { limit?: number | null; after?: number
   return { limit: Math.min(limit ?? RESULTS_MAX, RESULTS_MAX), after: after ?? undefined };
 }
 
-export function creditTo(node_id: string): { node_id: string; author: number } {
-  return { node_id, author: PUBLIC_CLUB };
+export function creditTo({ node }: Caller, byline: Byline): { node_id: string; author: number } {
+  return { node_id: byline.node, author: node.access.clubs.idOf(byline.author) };
 }
 
-export function history(entries: readonly HistoryEntry[]): Result<'history'> {
-  const value = entries.map(({ revision, version, parents, node, time }) => {
-    return { revision, version, parents: [...parents], ...creditTo(node), time };
+export function history(caller: Caller, entries: readonly HistoryEntry[]): Result<'history'> {
+  const value = entries.map((entry) => {
+    const { revision, version, parents, time, isContested } = entry;
+    const mark = isContested && { contested: true };
+    return { revision, version, parents: [...parents], ...creditTo(caller, entry), time, ...mark };
   });
   return { type: 'history', value };
 }

@@ -5,23 +5,26 @@ import type { Transcluder, Transclusion } from '../../node/transcluders.js';
 import { present } from '../../runtime/invariant.js';
 import { PASSAGE_LENGTH_MIN, RESULTS_MAX } from '../../runtime/limits.js';
 import type { Result } from '../protocol/results.js';
-import { PUBLIC_CLUB } from '../protocol/shapes.js';
 import type { SHARING_OPERATIONS } from '../protocol/table/sharing.js';
 import { regionOrAll } from './elements.js';
-import type { HandlersOf } from './handlers.js';
+import type { Caller, HandlersOf } from './handlers.js';
+import { viewerOf } from './permissions.js';
 import { humber, pageOf, truncation } from './results.js';
+import { ownerOf } from './rights.js';
 
 const REFS_BY_DEFAULT = 100;
 const RUN_LENGTH_BY_DEFAULT = 2;
 const DEPTH_BY_DEFAULT = 10;
 
 export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
-  async work_find_refs({ node }, { work_id, min_length, limit }) {
+  async work_find_refs(caller, { work_id, min_length, limit }) {
+    const { node } = caller;
     const count = Math.min(limit ?? REFS_BY_DEFAULT, RESULTS_MAX);
     const found = await node.hypertext.searches.references(
       work_id,
       min_length ?? PASSAGE_LENGTH_MIN,
       count,
+      viewerOf(caller).mayRead,
     );
     const value = found.items.map(({ id, title, sharedLength, first }) => {
       return { work_id: id, title, shared_length: sharedLength, first_work_id: first };
@@ -29,10 +32,20 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
     return { type: 'refs', value, ...truncation(found) };
   },
 
-  async find_text_transcluders({ node }, { text, ...page }) {
-    const found = await node.hypertext.searches.occurrences(text, pageOf(page));
+  async find_text_transcluders(caller, { text, ...page }) {
+    const { node } = caller;
+    const found = await node.hypertext.searches.occurrences(
+      text,
+      pageOf(page),
+      viewerOf(caller).mayRead,
+    );
     const value = found.items.map(({ id, revision, matches }) => ({
-      ...{ work_id: id, owner: PUBLIC_CLUB, revision_count: revision, matches: [...matches] },
+      ...{
+        work_id: id,
+        owner: ownerOf(caller, node.reader.subjectOf(id)),
+        revision_count: revision,
+        matches: [...matches],
+      },
       first_work_id: present(found.first),
     }));
     return { type: 'text_transclusion_results', value, ...truncation(found) };
@@ -54,31 +67,35 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
     return { type: 'shared_regions', value, ...truncation(found) };
   },
 
-  async range_works({ node }, { work_id, region }) {
-    const found = await ofRegion(node, work_id, regionOrAll(region), true);
+  async range_works(caller, { work_id, region }) {
+    const found = await ofRegion(caller, work_id, regionOrAll(region), true);
     const works = listed(found.transcluders.filter(({ kind }) => kind === 'work'));
     const value = { work_ids: idsOf(works, 'work'), region: transitionsOf(found.region) };
     return { type: 'range_works_result', value, ...truncation(works) };
   },
 
-  async range_transcluders({ node }, { work_id, region, direct_only }) {
-    const found = await ofRegion(node, work_id, regionOrAll(region), direct_only === true);
+  async range_transcluders(caller, { work_id, region, direct_only }) {
+    const found = await ofRegion(caller, work_id, regionOrAll(region), direct_only === true);
     const all = listed(found.transcluders);
     const ids = { edition_ids: idsOf(all, 'edition'), work_ids: idsOf(all, 'work') };
     const value = { ...ids, region: transitionsOf(found.region) };
     return { type: 'range_transcluders_result', value, ...truncation(all) };
   },
 
-  async find_transcluders({ node }, { content_be_id }) {
-    const found = listed(await node.hypertext.transcluders.ofWhole(content_be_id));
+  async find_transcluders(caller, { content_be_id }) {
+    const { node } = caller;
+    const found = listed(
+      await node.hypertext.transcluders.ofWhole(content_be_id, viewerOf(caller).mayRead),
+    );
     const value = found.items.map(({ kind, id, isDirect }) => {
       return { element_type: kind, element_id: id, is_direct: isDirect };
     });
     return { type: 'transclusion_results', value, ...truncation(found) };
   },
 
-  async find_works_for_content({ node }, { content_be_id }) {
-    const all = await node.hypertext.transcluders.ofWhole(content_be_id);
+  async find_works_for_content(caller, { content_be_id }) {
+    const { node } = caller;
+    const all = await node.hypertext.transcluders.ofWhole(content_be_id, viewerOf(caller).mayRead);
     const works = listed(all.filter(({ kind }) => kind === 'work'));
     return { type: 'work_ids', value: idsOf(works, 'work'), ...truncation(works) };
   },
@@ -93,8 +110,12 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
 
   content_map_shared_onto: ({ node }, { work_a, work_b }) => mapping(node, work_a, work_b, true),
 
-  async edition_cost({ node }, { work_id, method }) {
-    const { total, shared, prorated, sharerCount } = await node.hypertext.searches.cost(work_id);
+  async edition_cost(caller, { work_id, method }) {
+    const { node } = caller;
+    const { total, shared, prorated, sharerCount } = await node.hypertext.searches.cost(
+      work_id,
+      viewerOf(caller).mayRead,
+    );
     const bills = {
       omit_shared: { billed_bytes: total - shared, method: 'omitshared' },
       prorate_shared: { billed_bytes: prorated, method: 'prorateshared' },
@@ -115,21 +136,30 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
     return humber(revision);
   },
 
-  async transclusion_depth({ node }, { work_id, position, max_depth }) {
-    const depth = await node.hypertext.editions.depthAt(work_id, position);
+  async transclusion_depth(caller, { work_id, position, max_depth }) {
+    const { node } = caller;
+    const depth = await node.hypertext.editions.depthAt(
+      work_id,
+      position,
+      viewerOf(caller).mayRead,
+    );
     const value = { depth: Math.min(depth, max_depth ?? DEPTH_BY_DEFAULT) };
     return { type: 'transclusion_depth_result', value };
   },
 };
 
 function ofRegion(
-  node: Node,
+  caller: Caller,
   id: number,
   region: Region,
   isDirectOnly: boolean,
 ): Promise<Transclusion> {
+  const { node } = caller;
   node.reader.subjectOf(id);
-  return node.hypertext.transcluders.ofRegion(id, region, isDirectOnly);
+  return node.hypertext.transcluders.ofRegion(id, region, {
+    isDirectOnly,
+    shows: viewerOf(caller).mayRead,
+  });
 }
 
 function listed(all: readonly Transcluder[]): Bounded<Transcluder> {

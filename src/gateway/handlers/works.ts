@@ -1,22 +1,27 @@
-import type { Node } from '../../node/node.js';
 import type { PayloadOf } from '../protocol/operations.js';
 import type { Result } from '../protocol/results.js';
-import { PUBLIC_CLUB } from '../protocol/shapes.js';
 import type { WORK_OPERATIONS } from '../protocol/table/works.js';
 import { edition, editionFrom, elementsOut, sourceField } from './elements.js';
-import type { HandlersOf } from './handlers.js';
+import type { Caller, HandlersOf } from './handlers.js';
+import { viewerOf } from './permissions.js';
 import { creditTo, history, humber, truncation, VOID } from './results.js';
+import { ownerOf } from './rights.js';
 
 export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
-  work_create: ({ node, session }, { edition: given, request_key }) => ({
-    type: 'id',
-    value: node.editor.create(session.id, editionFrom(given), request_key ?? undefined),
-  }),
+  work_create({ node, session }, { edition: given, request_key, read_club, edit_club }) {
+    const [read, edit] = [read_club, edit_club].map((id) =>
+      typeof id === 'number' ? node.access.clubs.refOf(id) : undefined,
+    );
+    const terms = node.access.termsFor(session.id, { read, edit });
+    return {
+      type: 'id',
+      value: node.editor.create(session.id, editionFrom(given), request_key ?? undefined, terms),
+    };
+  },
 
-  work_list: ({ node }, page) => list(node, page),
+  work_list: (caller, page) => list(caller, page),
 
-  work_list_by_owner: ({ node }, { owner, ...page }) =>
-    owner === PUBLIC_CLUB ? list(node, page) : { type: 'work_list', value: [] },
+  work_list_by_owner: (caller, { owner, ...page }) => list(caller, page, owner),
 
   work_get_edition: ({ node }, { work_id }) => edition(node.reader.edition(work_id)),
 
@@ -35,8 +40,8 @@ export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
   work_fetch_version: ({ node }, { work_id, version }) =>
     edition(node.reader.editionAtVersion(work_id, version)),
 
-  work_history: ({ node }, { work_id, before, limit }) =>
-    history(node.reader.history(work_id, before ?? Infinity, limit ?? Infinity)),
+  work_history: (caller, { work_id, before, limit }) =>
+    history(caller, caller.node.reader.history(work_id, before ?? Infinity, limit ?? Infinity)),
 
   work_grab({ node, session }, { work_id }) {
     node.grabs.grab(node.reader.subjectOf(work_id), session.id);
@@ -76,11 +81,12 @@ export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
     return humber(node.editor.mergeDelta(session.id, work_id, base_version, ops, key));
   },
 
-  work_conflicts({ node }, { work_id, start, limit }) {
+  work_conflicts(caller, { work_id, start, limit }) {
+    const { node } = caller;
     const entries = node.reader.conflicts(work_id, start ?? 0, limit ?? Infinity);
     const value = entries.map(({ id: conflict_id, start, end, alternatives }) => {
       const credited = alternatives.map((wording) => ({
-        ...{ text: wording.text, ...creditTo(wording.node) },
+        ...{ text: wording.text, ...creditTo(caller, wording) },
         ...(wording.elements.length > 0 && { elements: elementsOut(wording) }),
       }));
       return { conflict_id, start, end, alternatives: credited };
@@ -98,10 +104,16 @@ export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
     return humber(revision);
   },
 
-  async work_attribution({ node }, { work_id, start, limit }) {
-    const found = await node.hypertext.editions.attribution(work_id, start ?? 0, limit ?? Infinity);
-    const value = found.items.map(({ node, source, ...stretch }) => {
-      return { ...stretch, ...creditTo(node), ...sourceField(source) };
+  async work_attribution(caller, { work_id, start, limit }) {
+    const { node } = caller;
+    const found = await node.hypertext.editions.attribution(
+      work_id,
+      start ?? 0,
+      limit ?? Infinity,
+      viewerOf(caller).mayRead,
+    );
+    const value = found.items.map(({ start, end, revision, source, ...byline }) => {
+      return { start, end, revision, ...creditTo(caller, byline), ...sourceField(caller, source) };
     });
     return { type: 'attribution', value, ...truncation(found) };
   },
@@ -120,15 +132,23 @@ export const workHandlers: HandlersOf<typeof WORK_OPERATIONS> = {
   },
 };
 
-async function list(node: Node, page: PayloadOf<'work_list'>): Promise<Result<'work_list'>> {
+async function list(
+  caller: Caller,
+  page: PayloadOf<'work_list'>,
+  owner?: number,
+): Promise<Result<'work_list'>> {
+  const { node } = caller;
+  const { mayRead } = viewerOf(caller);
   const entries = await node.reader.list({
     after: page?.after ?? undefined,
     limit: page?.limit ?? Infinity,
     archived: page?.archived ?? false,
+    wants: ({ subject }) =>
+      mayRead(subject) && (owner === undefined || ownerOf(caller, subject) === owner),
   });
   const value = entries.map(({ id, subject, lastRevision, summary }) => ({
     work_id: id,
-    owner: PUBLIC_CLUB,
+    owner: ownerOf(caller, subject),
     revision_count: lastRevision,
     is_grabbed: node.grabs.holderOf(subject) !== undefined,
     conflict_count: summary.conflictCount,

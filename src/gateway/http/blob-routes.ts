@@ -3,11 +3,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type BlobFault, BlobRefusal } from '../../blobs/refusal.js';
 import type { Node } from '../../node/node.js';
-import { NO_SESSION } from '../../node/scribe.js';
 import { BLOB_WAIT_MS, UPLOAD_SILENCE_MS_MAX } from '../../runtime/limits.js';
 import { type Log, messageOf } from '../../runtime/log.js';
-import { metaOf, uploadBlob } from '../blob-upload.js';
+import { Refusal } from '../../runtime/refusal.js';
+import { metaOf, obtainBlob, uploadBlob } from '../blob-upload.js';
+import type { Caller } from '../handlers/handlers.js';
+import { authorize } from '../handlers/permissions.js';
 import { PREVIEW_MIME_TYPE } from '../pictures.js';
+import { type ErrorCode, ProtocolError } from '../protocol/errors.js';
 import { type Representation, sendBytes, sendError } from './replies.js';
 
 /** A blob that is opened as a page gets an origin of its own, runs no script and loads nothing. */
@@ -23,12 +26,29 @@ const STATUSES: Readonly<Record<BlobFault, number>> = {
   lacking: 503,
 };
 
+const REFUSALS: Partial<Record<ErrorCode, number>> = {
+  lock_failed: 401,
+  not_authorized: 403,
+  work_not_found: 404,
+};
+
+/** Runs a task as whoever sent a request. */
+export type Serve = <Result>(
+  request: FastifyRequest,
+  task: (caller: Caller) => Promise<Result>,
+) => Promise<Result>;
+
 interface OnBlob {
   Params: { hash: string };
 }
 
 /** Adds `/blobs` to a scope of its own, since it changes how bodies are read. */
-export function addBlobRoutes(scope: FastifyInstance, ready: Promise<Node>, log: Log): void {
+export function addBlobRoutes(
+  scope: FastifyInstance,
+  ready: Promise<Node>,
+  serve: Serve,
+  log: Log,
+): void {
   scope.removeAllContentTypeParsers();
   scope.addContentTypeParser('*', (_request, _body, done) => done(null));
   scope.addHook('onSend', async (_request, reply) => {
@@ -41,28 +61,34 @@ export function addBlobRoutes(scope: FastifyInstance, ready: Promise<Node>, log:
   const method = ['GET', 'HEAD'];
   scope.route<OnBlob>({
     ...{ method, url: '/blobs/:hash' },
-    handler: async ({ params }, reply) => sendBytes(reply, await blobIn(await ready, params.hash)),
+    handler: async (request, reply) =>
+      sendBytes(reply, await serve(request, (caller) => blobFor(caller, request.params.hash))),
   });
   scope.route<OnBlob>({
     ...{ method, url: '/blobs/:hash/preview' },
-    handler: async ({ params }, reply) =>
-      sendBytes(reply, await previewIn(await ready, params.hash)),
+    handler: async (request, reply) =>
+      sendBytes(reply, await serve(request, (caller) => previewFor(caller, request.params.hash))),
   });
   // No form can send a PUT, and another site's script needs a preflight, which is never granted.
-  scope.put('/blobs', async (request, reply) => receive(await ready, request, reply));
+  scope.put('/blobs', (request, reply) =>
+    serve(request, (caller) => receive(caller, request, reply)),
+  );
   scope.post('/blobs', (_request, reply) =>
     sendError(reply.header('allow', 'PUT'), 405, 'upload with PUT'),
   );
 }
 
-async function blobIn({ blobs }: Node, name: string): Promise<Representation> {
-  const blob = await blobs.obtain(name);
+async function blobFor(caller: Caller, name: string): Promise<Representation> {
+  const { blobs } = caller.node;
+  authorize(caller, 'read');
+  const blob = await obtainBlob(caller, name);
   const read = (start: number, end: number): Readable => streamOf(blobs.read(blob, start, end));
   return { mimeType: blob.mimeType, size: blob.size, tag: blob.hash, read };
 }
 
-async function previewIn({ blobs }: Node, name: string): Promise<Representation> {
-  const preview = blobs.previewOf(await blobs.obtain(name));
+async function previewFor(caller: Caller, name: string): Promise<Representation> {
+  authorize(caller, 'read');
+  const preview = caller.node.blobs.previewOf(await obtainBlob(caller, name));
   if (preview === undefined) throw new BlobRefusal('unknown', 'the blob has no preview');
   const { hash, bytes } = preview;
   const read = (start: number, end: number): Readable => streamOf([bytes.subarray(start, end)]);
@@ -80,7 +106,12 @@ function streamOf(chunks: Iterable<Uint8Array>): Readable {
   return Readable.from(inTurns(), { objectMode: false });
 }
 
-async function receive(node: Node, request: FastifyRequest, reply: FastifyReply): Promise<object> {
+async function receive(
+  caller: Caller,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): Promise<object> {
+  authorize(caller, 'create');
   const { headers, raw } = request;
   const { 'content-type': mimeType = '', 'content-length': length } = headers;
   if (headers['content-range'] !== undefined) {
@@ -90,9 +121,16 @@ async function receive(node: Node, request: FastifyRequest, reply: FastifyReply)
   // A refusal must leave the connection whole, to be sent on it.
   const parts: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
   const size = length === undefined ? undefined : Number(length);
-  const blob = await uploadBlob(node, { session: NO_SESSION, mimeType, parts, size });
+  const blob = await uploadBlob(caller, { mimeType, parts, size }, workIdOf(request));
   reply.code(201).header('location', `/blobs/${blob.hash}`);
   return metaOf(blob);
+}
+
+function workIdOf({ query }: FastifyRequest): number | undefined {
+  const { work_id } = query as { work_id?: unknown };
+  if (work_id === undefined) return undefined;
+  if (typeof work_id === 'string' && /^\d{1,16}$/.test(work_id)) return Number(work_id);
+  throw new BlobRefusal('malformed', "work_id is a work's number");
 }
 
 function sendFailure(
@@ -108,6 +146,10 @@ function sendFailure(
     if (error.fault === 'lacking') reply.header('retry-after', BLOB_WAIT_MS / 1000);
     return sendError(reply, STATUSES[error.fault], error.message);
   }
+  const refused =
+    error instanceof Refusal || error instanceof ProtocolError ? REFUSALS[error.code] : undefined;
+  if (refused === 401) reply.header('www-authenticate', 'Bearer');
+  if (refused !== undefined) return sendError(reply, refused, messageOf(error));
   const { statusCode = 500 } = error as { statusCode?: number };
   if (statusCode < 500) return sendError(reply, statusCode, messageOf(error));
   if (!raw.socket.destroyed) log.error({ err: error }, `a request failed: ${messageOf(error)}`);

@@ -31,7 +31,7 @@ export function sendBytes(reply: FastifyReply, representation: Representation): 
   reply.headers({
     etag,
     // Caches must ask each time, so that a takedown or a changed file reaches them.
-    'cache-control': 'no-cache',
+    'cache-control': 'private, no-cache',
     'accept-ranges': 'bytes',
     'x-content-type-options': 'nosniff',
   });

@@ -1,13 +1,16 @@
 // The one table of operations. Decoding, permissions and the handlers' types all come from it.
 import type { z } from 'zod';
 import type { Result } from './results.js';
+import { ADMIN_OPERATIONS } from './table/admin.js';
 import { BLOB_OPERATIONS } from './table/blobs.js';
+import { CLUB_OPERATIONS } from './table/clubs.js';
 import { DOCUMENT_OPERATIONS } from './table/documents.js';
 import { EDITION_OPERATIONS } from './table/editions.js';
 import { ENDORSEMENT_OPERATIONS } from './table/endorsements.js';
 import { FEDERATION_OPERATIONS } from './table/federation.js';
 import { LINK_OPERATIONS } from './table/links.js';
 import { RECORDER_OPERATIONS } from './table/recorders.js';
+import { RIGHT_OPERATIONS } from './table/rights.js';
 import { SESSION_OPERATIONS } from './table/sessions.js';
 import { SHARING_OPERATIONS } from './table/sharing.js';
 import { WORK_OPERATIONS } from './table/works.js';
@@ -15,13 +18,16 @@ import { WORK_OPERATIONS } from './table/works.js';
 // Opcodes below 0x4000 are upstream's, and the rest are ours.
 export const OPERATIONS = {
   ...SESSION_OPERATIONS,
+  ...CLUB_OPERATIONS,
   ...WORK_OPERATIONS,
+  ...RIGHT_OPERATIONS,
   ...EDITION_OPERATIONS,
   ...LINK_OPERATIONS,
   ...SHARING_OPERATIONS,
   ...ENDORSEMENT_OPERATIONS,
   ...BLOB_OPERATIONS,
   ...RECORDER_OPERATIONS,
+  ...ADMIN_OPERATIONS,
   ...DOCUMENT_OPERATIONS,
   ...FEDERATION_OPERATIONS,
 };

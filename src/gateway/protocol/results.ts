@@ -3,7 +3,15 @@ import { blobMeta, blobStats, overlayInfo } from './blob-shapes.js';
 import { bundle, elementOut, regionOut } from './element-shapes.js';
 import * as federation from './federation-shapes.js';
 import * as hypertext from './hypertext-shapes.js';
-import { type JsonText, natural, ours, position, serverInfo } from './shapes.js';
+import {
+  bytes,
+  type JsonText,
+  natural,
+  ours,
+  position,
+  serverInfo,
+  sessionInfo,
+} from './shapes.js';
 import { asJson } from './wire.js';
 import {
   attributionEntry,
@@ -23,6 +31,10 @@ export const RESULTS = {
   string: z.string(),
   edition: editionOut,
   server_info: serverInfo,
+  session_infos: z.array(sessionInfo),
+  club_names: z.array(z.tuple([z.string(), natural])),
+  auth_challenge: z.object({ challenge: bytes, salts: z.array(z.string()) }),
+  node_ids: z.array(z.string()),
   work_list: z.array(workListEntry),
   history: z.array(historyEntry),
   conflicts: z.array(conflictEntry),

@@ -1,17 +1,14 @@
 // The shapes that several operations share.
 import { z } from 'zod';
+import { toHex } from '../../ledger/bytes.js';
 import {
   ASSERTIONS_PER_REQUEST_MAX,
   CLIENT_ID_LENGTH_MAX,
   DELTA_OPS_MAX,
+  PASSWORD_BYTES_MAX,
 } from '../../runtime/limits.js';
 import * as lists from '../../runtime/lists.js';
 import { asJson, noted, wireAs } from './wire.js';
-
-const PASSWORD_BYTES_MAX = 1024;
-
-export const PUBLIC_CLUB = 1000;
-export const BUILT_IN_CLUBS = { public: PUBLIC_CLUB, admin: 1001, access: 1002, empty: 1003 };
 
 /** A whole number from 0 to 2^53 - 1. */
 export const natural = z.int().min(0);
@@ -70,22 +67,73 @@ export const requestKey = z
 
 const passwordBytes = listOf(bytes.element, PASSWORD_BYTES_MAX, 'a password is too long');
 
-/** Bytes that are not UTF-8 match no password. */
+const SIGNATURE_BYTES = 64;
+const signatureBytes = listOf(bytes.element, SIGNATURE_BYTES, 'a signature has 64 bytes');
+const signature = signatureBytes.transform((given) => toHex(Uint8Array.from(given)));
+
+const passwordText = z.string().refine((text) => text.length <= PASSWORD_BYTES_MAX, {
+  error: 'a password is too long',
+  params: { isLimit: true },
+});
 const password = z.union([
-  z.string(),
+  passwordText,
   passwordBytes.transform((given) => new TextDecoder().decode(Uint8Array.from(given))),
 ]);
 
-/** A password, or `null` for upstream's credential that proves nothing. Both spellings are read. */
+type Credential =
+  | { readonly type: 'boo' | 'named' }
+  | { readonly type: 'password'; readonly password: string }
+  | { readonly type: 'response'; readonly signature: string };
+
+const byPassword = (given: string): Credential => ({ type: 'password', password: given });
+const byResponse = (given: string): Credential => ({ type: 'response', signature: given });
+
+/** Both of upstream's spellings are read. */
 export const credential = z.union(
   [
-    z.enum(['Boo', 'boo']).transform(() => null),
-    z.object({ Password: password }).transform(({ Password }) => Password),
-    z.object({ password }).transform((given) => given.password),
+    z.enum(['Boo', 'boo']).transform((): Credential => ({ type: 'boo' })),
+    z.object({ Password: password }).transform((given) => byPassword(given.Password)),
+    z.object({ password }).transform((given) => byPassword(given.password)),
+    z
+      .object({ ChallengeResponse: signature })
+      .transform((given) => byResponse(given.ChallengeResponse)),
+    z
+      .object({ challenge_response: signature })
+      .transform((given) => byResponse(given.challenge_response)),
+    z
+      .union([z.object({ Named: z.object({}) }), z.object({ named: z.object({}) })])
+      .transform((): Credential => ({ type: 'named' })),
   ],
-  { error: 'expected {"Password":"..."} or "Boo"' },
+  { error: 'expected {"Password":"..."}, {"ChallengeResponse":[...]} or "Boo"' },
 );
-wireAs(credential, z.union([z.literal('Boo'), z.object({ Password: passwordBytes })]));
+wireAs(
+  credential,
+  z.union([
+    z.literal('Boo'),
+    z.object({ Password: passwordBytes }),
+    z.object({ ChallengeResponse: signatureBytes }),
+  ]),
+);
+
+export const keyInHex = z.string().regex(/^[0-9a-f]{64}$/, 'expected 64 lowercase hex digits');
+export const saltInHex = z
+  .string()
+  .regex(/^(?:[0-9a-f]{2}){16,64}$/, 'expected 16 to 64 bytes in lowercase hex');
+
+/** A password; or a public key, with the salt from which a client derived it. */
+export const newSecret = {
+  password: wireAs(password.clone(), z.string()).nullish(),
+  public_key: keyInHex.nullish(),
+  salt: saltInHex.nullish(),
+};
+
+export const sessionInfo = z.object({
+  session_id: natural,
+  is_logged_in: z.boolean(),
+  authority_clubs: z.array(natural),
+  initial_login: natural.nullable(),
+  grabbed_work_count: natural,
+});
 
 export const serverInfo = z.object({
   version: z.string(),

@@ -51,6 +51,7 @@ export const historyEntry = z.object({
   node_id: z.string(),
   author: natural,
   time: natural,
+  contested: z.boolean().optional(),
 });
 
 export const conflictEntry = z.object({

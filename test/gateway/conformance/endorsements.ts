@@ -6,9 +6,9 @@ export default {
   async 'sponsors and endorses a work, with no revision'(serve) {
     const { client } = await serve();
     const work_id = await client.create('text');
-    for (const club_id of [1003, 1000, 1003, 1002])
+    for (const club_id of [1003, 1000, 1003, 77])
       await client.call('work_sponsor', { work_id, club_id });
-    await client.call('work_unsponsor', { work_id, club_id: 1002 });
+    await client.call('work_unsponsor', { work_id, club_id: 77 });
     await client.call('work_endorse', { work_id, ...of(9, 2, 9, 5) });
     await client.call('work_retract', { work_id, ...of(5, 6) });
     const mixed = {

@@ -27,6 +27,8 @@ export const TAG_INDEXES = {
   edition: 5,
   range_element: 6,
   ids: 8,
+  club_names: 9,
+  session_infos: 10,
   server_info: 11,
   work_list: 13,
   link_info: 14,
@@ -76,6 +78,8 @@ export const TAG_INDEXES = {
   verdict: 1031,
   refs: 1032,
   recorder_results: 1033,
+  auth_challenge: 1034,
+  node_ids: 1035,
 } as const satisfies Indexes<Tag>;
 
 /** Ours start at 64. */

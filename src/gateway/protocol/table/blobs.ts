@@ -1,17 +1,18 @@
 import { z } from 'zod';
 import { imageOpsIn } from '../element-shapes.js';
 import { nothing, type Operation } from '../operation.js';
+import { natural } from '../shapes.js';
 
 const onBlob = z.object({ content_hash: z.string() });
 
 export const BLOB_OPERATIONS = {
   blob_upload: {
     opcode: 0x0901,
-    permission: 'login',
-    payload: z.object({ data: z.string(), mime_type: z.string() }),
+    permission: 'create',
+    payload: z.object({ data: z.string(), mime_type: z.string(), work_id: natural.nullish() }),
     results: ['blob_meta'],
     about:
-      '`data` is standard base64, with padding. A repeat keeps the first MIME type. Bad base64, a [blob](blobs.md) over `max-blob-size` and one that is taken down are `invalid_argument`',
+      "`data` is standard base64, with padding. With `work_id`, only that work's readers may read it. A repeat keeps the first MIME type. Bad base64, a [blob](blobs.md) over `max-blob-size` and one that is taken down are `invalid_argument`",
   },
   blob_get: {
     opcode: 0x0902,
@@ -51,8 +52,13 @@ export const BLOB_OPERATIONS = {
   },
   overlay_apply: {
     opcode: 0x0a01,
-    permission: 'login',
-    payload: z.object({ base_hash: z.string(), ops: imageOpsIn, mime_type: z.string() }),
+    permission: 'create',
+    payload: z.object({
+      base_hash: z.string(),
+      ops: imageOpsIn,
+      mime_type: z.string(),
+      work_id: natural.nullish(),
+    }),
     results: ['blob_meta'],
     about:
       'Stores a JSON recipe as a blob of type `application/x-xudanu-overlay`. No pixels change',

@@ -8,7 +8,7 @@ const optionalVersion = z.string().nullish();
 export const DOCUMENT_OPERATIONS = {
   document_create: {
     opcode: 0x4101,
-    permission: 'login',
+    permission: 'create',
     payload: z.object({ assertions: assertions.nullish(), request_key: requestKey }).nullish(),
     results: ['id'],
     about: 'A new document, at revision 0.',

@@ -20,7 +20,7 @@ export const EDITION_OPERATIONS = {
   },
   edition_store: {
     opcode: 0x0401,
-    permission: 'login',
+    permission: 'create',
     payload: z.object({ edition: editionIn }),
     results: ['id'],
     about: 'Keeps an edition that never changes, under a fresh id.',
@@ -62,7 +62,7 @@ export const EDITION_OPERATIONS = {
   },
   label_create: {
     opcode: 0x0b01,
-    permission: 'none',
+    permission: 'read',
     payload: nothing,
     results: ['label_info'],
     about: 'A random number below 2^53, to put in `Label` elements.',

@@ -15,14 +15,14 @@ const endorsements = listOf(
 export const ENDORSEMENT_OPERATIONS = {
   work_sponsor: {
     opcode: 0x0310,
-    permission: 'login',
+    permission: 'create',
     payload: sponsoring,
     results: ['void'],
-    about: 'Adds a sponsor. Like an endorsement, it makes no revision.',
+    about: 'Adds a sponsor, which the session must own. Like an endorsement, it makes no revision.',
   },
   work_unsponsor: {
     opcode: 0x0311,
-    permission: 'login',
+    permission: 'create',
     payload: sponsoring,
     results: ['void'],
     about: 'Removes it.',
@@ -36,14 +36,15 @@ export const ENDORSEMENT_OPERATIONS = {
   },
   work_endorse: {
     opcode: 0x1301,
-    permission: 'login',
+    permission: 'create',
     payload: onWork.extend({ endorsements }),
     results: ['void'],
-    about: 'Each is `[club, token]`. It is `unauthorized` unless the session holds every club.',
+    about:
+      "Each is `[club, token]`. It is `unauthorized` unless the session's account owns every club, or it is 1000.",
   },
   work_retract: {
     opcode: 0x1302,
-    permission: 'login',
+    permission: 'create',
     payload: onWork.extend({ endorsements }),
     results: ['void'],
     about: 'The reverse. An endorsement that was made concurrently stays.',
@@ -57,14 +58,14 @@ export const ENDORSEMENT_OPERATIONS = {
   },
   edition_endorse: {
     opcode: 0x1304,
-    permission: 'login',
+    permission: 'create',
     payload: onEdition.extend({ endorsements }),
     results: ['void'],
     about: 'As `work_endorse`, for a stored edition.',
   },
   edition_retract: {
     opcode: 0x1305,
-    permission: 'login',
+    permission: 'create',
     payload: onEdition.extend({ endorsements }),
     results: ['void'],
     about: 'As `work_retract`.',

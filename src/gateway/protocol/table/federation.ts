@@ -9,14 +9,14 @@ const force = z.boolean().nullish();
 export const FEDERATION_OPERATIONS = {
   federation_info: {
     opcode: 0x1401,
-    permission: 'none',
+    permission: 'read',
     payload: nothing,
     results: ['federation_info_result'],
     about: "This node, its keys and its peers. A `kex` key is the node's key on Curve25519.",
   },
   federation_peers: {
     opcode: 0x1402,
-    permission: 'none',
+    permission: 'read',
     payload: nothing,
     results: ['federation_peers_result'],
     about: 'The other members, each as `host:port`.',

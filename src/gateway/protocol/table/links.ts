@@ -34,7 +34,7 @@ const onLink = z.object({ link_id: natural });
 export const LINK_OPERATIONS = {
   link_create: {
     opcode: 0x0701,
-    permission: 'edit',
+    permission: 'write',
     payload: z.object({ origin: natural, destination: natural, ...refs, request_key: requestKey }),
     results: ['id'],
     about:
@@ -50,14 +50,14 @@ export const LINK_OPERATIONS = {
   },
   link_update: {
     opcode: 0x0703,
-    permission: 'edit',
+    permission: 'write',
     payload: onLink.extend(refs),
     results: ['void'],
-    about: 'Replaces each ref that is given.',
+    about: 'Replaces each ref that is given. Its maker may, or the owner of either end.',
   },
   link_delete: {
     opcode: 0x0704,
-    permission: 'edit',
+    permission: 'write',
     payload: onLink,
     results: ['void'],
     about: 'A concurrent update keeps the link.',

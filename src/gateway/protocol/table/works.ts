@@ -8,10 +8,16 @@ const optionalVersion = z.string().nullish();
 export const WORK_OPERATIONS = {
   work_create: {
     opcode: 0x0301,
-    permission: 'login',
-    payload: z.object({ edition: editionIn, request_key: requestKey }),
+    permission: 'create',
+    payload: z.object({
+      edition: editionIn,
+      request_key: requestKey,
+      read_club: natural.nullish(),
+      edit_club: natural.nullish(),
+    }),
     results: ['id'],
-    about: 'The new work is revision 0, and is not grabbed.',
+    about:
+      'The new work is revision 0, and is not grabbed. By default all may read it, and its owner may edit it.',
   },
   work_get_edition: {
     opcode: 0x0302,
@@ -83,7 +89,7 @@ export const WORK_OPERATIONS = {
     permission: 'read',
     payload: z.object({ owner: natural, limit, after: natural.nullish() }),
     results: ['work_list'],
-    about: 'Every work is owned by the public club.',
+    about: 'The same, for one owner.',
   },
   work_save_and_release: {
     opcode: 0x0333,
@@ -129,7 +135,8 @@ export const WORK_OPERATIONS = {
     results: ['history'],
     about:
       'Newest first. `version` is the change with all that it had seen, `parents` are versions, ' +
-      "and `time` is in seconds by the writing node's clock.",
+      "and `time` is in seconds by the writing node's clock. `contested` marks an edit that was " +
+      'concurrent with the loss of its right.',
   },
   work_conflicts: {
     opcode: 0x4005,

@@ -1,0 +1,36 @@
+// What an account's key signs. It is plain text, so that a client can read what it agrees to.
+import type { Hash } from '../ledger/hash.js';
+import type { NodeId } from '../ledger/identity.js';
+
+/** An account's public key, with the salt that derives it from a password. Both are in hex. */
+export interface AccountKey {
+  readonly key: string;
+  readonly salt: string;
+}
+
+export type Purpose =
+  /** Lets a node write as the account, or ends that. */
+  | { readonly purpose: 'sign-in' | 'sign-out'; readonly node: NodeId }
+  | ({ readonly purpose: 'change-key' } & AccountKey);
+
+export interface Occasion {
+  readonly club: Hash;
+  /** It changes with each change of key, and each sign-out of the node. Nobody can foresee it. */
+  readonly epoch: Hash;
+  readonly nonce: string;
+}
+
+export function challengeOf(purpose: Purpose, { club, epoch, nonce }: Occasion): Uint8Array {
+  const terms =
+    purpose.purpose === 'change-key'
+      ? [`key ${purpose.key}`, `salt ${purpose.salt}`]
+      : [`node ${purpose.node}`];
+  const lines = [
+    `xudanu ${purpose.purpose}`,
+    `club ${club}`,
+    ...terms,
+    `epoch ${epoch}`,
+    `nonce ${nonce}`,
+  ];
+  return new TextEncoder().encode(`${lines.join('\n')}\n`);
+}
