@@ -7,6 +7,7 @@ import {
   invalidAddress,
   readComponents,
   readEndpoint,
+  webSocketUrl,
   withoutBrackets,
   type Carrier,
   type Endpoint,
@@ -57,6 +58,17 @@ export function parseMultiaddr(text: string): string {
   const { endpoint } = readMultiaddr(text.trim());
   if (endpoint === undefined) throw invalidAddress(text, 'it has no host and port');
   return formatEndpoint(endpoint);
+}
+
+/** The web origin of the gateway that an address leads to. It may be any text from a peer. */
+export function gatewayOriginOf(address: string): string | undefined {
+  try {
+    const endpoint = readEndpoint(address);
+    if (endpoint.path?.endsWith(FEDERATION_PATH) !== true) return undefined;
+    return webSocketUrl(endpoint).origin.replace(/^ws/, 'http');
+  } catch {
+    return undefined;
+  }
 }
 
 /** TCP and WebSockets, each on a free port of `ip`. */

@@ -6,7 +6,12 @@ export interface Gateway {
   readonly host: string;
   readonly port: number;
   readonly secure: boolean;
+  /** The host names that lead to it. They change with its certificate. */
+  readonly names?: (() => readonly string[]) | undefined;
 }
+
+/** A peer keeps only a node's first addresses, so names must leave room for the rest. */
+const NAMES_MAX = 4;
 
 type Interfaces = readonly Pick<NetworkInterfaceInfo, 'address' | 'internal'>[];
 
@@ -16,9 +21,17 @@ export function advertisedAddresses(
   gateway: Gateway | undefined,
   interfaces: Interfaces,
 ): string[] {
-  const endpoints = [...listeners, ...(gateway === undefined ? [] : gatewayEndpoints(gateway))];
+  const endpoints =
+    gateway === undefined
+      ? listeners
+      : [...namedEndpoints(gateway), ...listeners, ...gatewayEndpoints(gateway)];
   const expanded = endpoints.flatMap((endpoint) => expandWildcard(endpoint, interfaces));
   return [...new Set(expanded.map(formatEndpoint))];
+}
+
+function namedEndpoints(gateway: Gateway): Endpoint[] {
+  const names = gateway.names?.().slice(0, NAMES_MAX) ?? [];
+  return names.flatMap((host) => gatewayEndpoints({ ...gateway, host }));
 }
 
 function gatewayEndpoints(gateway: Gateway): Endpoint[] {

@@ -9,6 +9,7 @@ import { WebSocket } from 'ws';
 import { formatEndpoint, webSocketUrl, type Endpoint, type HostKind } from './endpoint.js';
 import type { Wiring } from './libp2p-host.js';
 import { ADDRESS_ATTEMPT_MS, SOCKET_IDLE_MS } from './limits.js';
+import type { NodeId } from './network.js';
 import { answerPings, WEBSOCKET_SETTINGS } from './websocket-settings.js';
 
 const FAMILIES: Record<HostKind, number> = { ip4: 4, ip6: 6, dns: 0, dns4: 4, dns6: 6 };
@@ -25,12 +26,29 @@ export function connect(
   wiring: Wiring,
   endpoint: Endpoint,
   signal: AbortSignal,
+  expected?: NodeId,
 ): Promise<Connection> {
   const address = multiaddr(formatEndpoint(endpoint));
-  if (endpoint.carrier !== 'tcp') return connectWebSocket(wiring, endpoint, address, signal);
+  if (endpoint.carrier !== 'tcp') {
+    return connectWebSocket(
+      wiring,
+      endpoint,
+      address,
+      signal,
+      needsCertificate(endpoint, expected),
+    );
+  }
   // The transport passes these options, the signal among them, on to `net.connect`.
   const options = { ...socketOptions(endpoint), upgrader: wiring.upgrader, signal };
   return tcp({ outboundSocketInactivityTimeout: SOCKET_IDLE_MS })(wiring).dial(address, options);
+}
+
+/**
+ * Noise proves who a known node is, whatever its certificate. At a first meeting only a certificate
+ * can tie a node to a host name; an IP address or `localhost` is taken on trust, as it is without TLS.
+ */
+function needsCertificate({ hostKind, host }: Endpoint, expected: NodeId | undefined): boolean {
+  return expected === undefined && hostKind.startsWith('dns') && host !== 'localhost';
 }
 
 /**
@@ -42,11 +60,13 @@ async function connectWebSocket(
   endpoint: Endpoint,
   address: Multiaddr,
   signal: AbortSignal,
+  rejectUnauthorized: boolean,
 ): Promise<Connection> {
   const socket = new AbruptWebSocket(webSocketUrl(endpoint), {
     ...socketOptions(endpoint),
     ...WEBSOCKET_SETTINGS,
     followRedirects: false,
+    rejectUnauthorized,
   });
   socket.binaryType = 'arraybuffer';
   answerPings(socket);

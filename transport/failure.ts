@@ -1,4 +1,8 @@
 const CAUSES = new Map([
+  [
+    'DEPTH_ZERO_SELF_SIGNED_CERT',
+    'its certificate is self-signed; use an invite or its IP address, or set NODE_EXTRA_CA_CERTS',
+  ],
   ['EACCES', 'permission denied'],
   ['EADDRINUSE', 'the port is in use'],
   ['EADDRNOTAVAIL', 'this machine has no such address'],

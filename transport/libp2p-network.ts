@@ -94,7 +94,7 @@ export class Libp2pNetwork implements Network {
     this.#dials.add(attempt);
     let connection: Connection | undefined;
     try {
-      connection = await connect(host.services.wiring, endpoint, signal);
+      connection = await connect(host.services.wiring, endpoint, signal, expected);
       const peer = checkedPeer(connection, address, expected);
       const stream = await connection.newStream(LINK_PROTOCOL, { signal });
       signal.throwIfAborted();

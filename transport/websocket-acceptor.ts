@@ -24,7 +24,8 @@ export class WebSocketAcceptor {
 
   accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     const remote = remoteAddressOf(request);
-    if (remote === undefined || this.#stopped.signal.aborted) {
+    // No node sends an Origin, and every web page does.
+    if (remote === undefined || 'origin' in request.headers || this.#stopped.signal.aborted) {
       socket.destroy();
       return;
     }

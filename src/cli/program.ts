@@ -1,9 +1,11 @@
 // Commands load when they run, so that a mistyped flag does not wait for libp2p.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address.js';
+import { OriginError, parseOrigin } from '../gateway/edge/origins.js';
 import { PUBLIC_ACCESSES } from '../gateway/visitor.js';
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
+import { redacted } from './redaction.js';
 import type { RunFlags } from './run.js';
 import { addSimulateCommand } from './simulate-program.js';
 import { VERSION } from './version.js';
@@ -14,7 +16,7 @@ export function program(): Command {
     .version(VERSION)
     // Commander puts its suggestion on a line of its own.
     .configureOutput({
-      outputError: (text, write) => write(`${text.trim().replaceAll('\n', ' ')}\n`),
+      outputError: (text, write) => write(`${redacted(text).trim().replaceAll('\n', ' ')}\n`),
     });
 
   xudanu
@@ -45,6 +47,13 @@ export function program(): Command {
         'what clients with no account may do (default: write on loopback, and otherwise read)',
       ).choices(PUBLIC_ACCESSES),
     )
+    .option(
+      '--allow-origin <origin>',
+      "let web pages of this origin use the node, beside its own and the voters'; repeatable",
+      each(parseOrigin),
+    )
+    .option('--tls-cert <pem>', 'serve HTTPS with this certificate chain; reloaded when it changes')
+    .option('--tls-key <pem>', "the certificate's private key")
     .option('--invite <token>', 'join the federation that issued this token')
     .option('--name <label>', "a label for this node, in its log and in other members' status")
     .option('--static-dir <dir>', 'serve this folder at /, in place of the built-in page')
@@ -82,7 +91,8 @@ function each<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T
     try {
       return [...earlier, parse(text)];
     } catch (error) {
-      throw error instanceof AddressError ? new InvalidArgumentError(error.message) : error;
+      const isMistyped = error instanceof AddressError || error instanceof OriginError;
+      throw isMistyped ? new InvalidArgumentError(error.message) : error;
     }
   };
 }

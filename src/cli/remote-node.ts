@@ -48,7 +48,11 @@ export class RemoteNode implements Port {
         `no node is running on ${folder ?? ''}; give the --data-dir or --url of one`,
       );
     }
-    const socket = new WebSocket(endpointOf(url), { handshakeTimeout: CONNECT_TIMEOUT_MS });
+    const socket = new WebSocket(endpointOf(url), {
+      handshakeTimeout: CONNECT_TIMEOUT_MS,
+      // A data directory gives an address of this machine, which a certificate seldom names.
+      rejectUnauthorized: flags.url !== undefined,
+    });
     const node = new RemoteNode(socket, url);
     try {
       await node.nextFrame();

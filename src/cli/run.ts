@@ -10,9 +10,13 @@ import { DecodeError } from '../ledger/bytes.js';
 import type { Node, NodeOptions } from '../node/node.js';
 import { type Log, messageOf } from '../runtime/log.js';
 import { DamageError } from '../storage/store.js';
+import { boundGateway } from './bound-gateway.js';
+import { CertificateFiles, type TlsFlags } from './certificate-files.js';
 import { formatAddress, type GatewayAddress, parseRunArguments } from './gateway-address.js';
 import { Home } from './home.js';
 import { interruption } from './interruption.js';
+import { redacted } from './redaction.js';
+import { keepSecretsPrivate } from './secret-files.js';
 import { quoted } from './shell.js';
 import { startNode } from './start-node.js';
 import { VERSION } from './version.js';
@@ -29,13 +33,14 @@ const LISTEN_FAILURES: Readonly<Record<string, string>> = {
   ENOTFOUND: 'no such host',
 };
 
-export interface RunFlags {
+export interface RunFlags extends TlsFlags {
   readonly peer?: NodeOptions['peers'];
   readonly federationMode?: NodeOptions['mode'];
   readonly invite?: string;
   readonly name?: string;
   readonly staticDir?: string;
   readonly public?: PublicAccess;
+  readonly allowOrigin?: readonly string[];
   readonly p2pListen?: readonly string[];
   readonly p2pAnnounce?: readonly string[];
 }
@@ -49,12 +54,14 @@ export async function run(
   const invite = flags.invite === undefined ? undefined : decodeInvite(flags.invite);
   const interrupted = interruption();
   const log = logOf(flags.name);
+  const certificate = CertificateFiles.follow(flags, log);
   const { staticDir } = flags;
   const site = staticDir === undefined ? undefined : await StaticFolder.open(staticDir);
   const home = await Home.open(dataDir);
   try {
+    if (dataDir !== undefined) keepSecretsPrivate(dataDir, log);
     if (home.folder !== undefined) await site?.checkApartFrom(home.folder);
-    const serving = { address, home, site, flags, invite, log, interrupted };
+    const serving = { address, home, site, certificate, flags, invite, log, interrupted };
     // Under a new key, the node starts over on the same port.
     for (let port = await serve(serving, undefined); port !== undefined;) {
       home.adoptNextKey();
@@ -76,6 +83,7 @@ interface Serving {
   readonly address: GatewayAddress;
   readonly home: Home;
   readonly site: StaticFolder | undefined;
+  readonly certificate: CertificateFiles | undefined;
   readonly flags: RunFlags;
   readonly invite: Invite | undefined;
   readonly log: Log;
@@ -92,9 +100,12 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
     log,
     staticFolder: serving.site,
     publicAccess: flags.public,
+    certificate: serving.certificate,
+    allowedOrigins: flags.allowOrigin,
   });
   try {
-    const bound = await listen(gateway, { ...address, port: lastPort ?? address.port });
+    const listening = await listen(gateway, { ...address, port: lastPort ?? address.port });
+    const bound = boundGateway(listening, address.host, serving.certificate);
     const { node, network } = await startNode({
       ...{ store, secretKey, nextKey: () => home.nextKey(), log, gateway: bound },
       ...{ peers: flags.peer ?? [], mode: flags.federationMode, invite, name: flags.name },
@@ -107,7 +118,9 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
       );
       if (folder !== undefined) leaveWhereabouts(folder, bound, node.id);
       if (lastPort === undefined) {
-        process.stdout.write(`http://${formatAddress({ ...address, port: bound.port })}\n`);
+        process.stdout.write(
+          `${bound.scheme}://${formatAddress({ ...address, port: bound.port })}\n`,
+        );
       }
       const addresses = network.addresses().map((at) => `${at}/p2p/${peerIdOf(node.id)}`);
       log.info({ node_id: node.id, mode: node.status().mode, addresses }, 'serving');
@@ -169,6 +182,7 @@ function logOf(name: string | undefined): Log {
       base: name === undefined ? null : { name },
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
+      hooks: { streamWrite: redacted },
     },
     destination({ fd: STANDARD_ERROR, sync: true }),
   );

@@ -5,11 +5,12 @@ import { LINK_LIMITS } from '../runtime/limits.js';
 import { systemClock, systemRandom } from '../runtime/system.js';
 import { SETTINGS_PREFIX } from '../storage/settings.js';
 import type { Store } from '../storage/store.js';
+import type { BoundGateway } from './bound-gateway.js';
 
 const LISTENING_KEY = `${SETTINGS_PREFIX}listening`;
 
 export interface StartOptions extends Omit<NodeOptions, 'network' | 'clock' | 'random'> {
-  readonly gateway: { readonly ip: string; readonly port: number };
+  readonly gateway: BoundGateway;
   /** If absent, free ports of the gateway's host, and the same ones on later runs. */
   readonly listen: readonly string[] | undefined;
   readonly announce: readonly string[];
@@ -56,7 +57,7 @@ async function startOn(listen: readonly string[], options: StartOptions): Promis
     secretKey,
     listen,
     announce,
-    gateway: { host: gateway.ip, port: gateway.port, secure: false },
+    gateway: { ...gateway, host: gateway.ip, secure: gateway.scheme === 'https' },
     limits: LINK_LIMITS,
   });
   const node = await Node.start({ ...options, network, clock: systemClock, random: systemRandom });

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { parseJson } from '../governance/fields.js';
+import type { BoundGateway } from './bound-gateway.js';
 import { formatAddress } from './gateway-address.js';
 
 const FILE = 'running.json';
@@ -12,12 +13,8 @@ const whereabouts = z.object({ url: z.string(), node_id: z.string() });
 
 export type Whereabouts = z.output<typeof whereabouts>;
 
-export function leaveWhereabouts(
-  folder: string,
-  bound: { ip: string; port: number },
-  node: string,
-): void {
-  const url = `http://${formatAddress({ host: LOOPBACK_OF[bound.ip] ?? bound.ip, port: bound.port })}`;
+export function leaveWhereabouts(folder: string, bound: BoundGateway, node: string): void {
+  const url = `${bound.scheme}://${formatAddress({ host: LOOPBACK_OF[bound.ip] ?? bound.ip, port: bound.port })}`;
   writeFileSync(join(folder, FILE), `${JSON.stringify({ url, node_id: node })}\n`);
 }
 

@@ -1,6 +1,6 @@
 // Base64 in slices, so that a large blob leaves turns of the event loop to other clients.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { MiB } from '../runtime/limits.js';
+import { LARGE_FRAME_BYTES, MiB } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
 
 /** A multiple of four. */
@@ -28,7 +28,20 @@ export function decodedLengthOf(text: string): number {
   return Buffer.byteLength(text, 'base64');
 }
 
-export async function encodeBase64(parts: Iterable<Uint8Array>): Promise<string> {
+let lastEncoding: Promise<unknown> = Promise.resolve();
+
+/** Large texts are built one at a time, or many readers of one blob would fill the heap together. */
+export function encodeBase64(parts: Iterable<Uint8Array>, size = 0): Promise<string> {
+  if (size <= LARGE_FRAME_BYTES) return encodeInTurns(parts);
+  const encoding = lastEncoding.then(() => nextTurn()).then(() => encodeInTurns(parts));
+  lastEncoding = encoding.then(
+    () => undefined,
+    () => undefined,
+  );
+  return encoding;
+}
+
+async function encodeInTurns(parts: Iterable<Uint8Array>): Promise<string> {
   let text = '';
   let rest = Buffer.alloc(0);
   for (const part of parts) {

@@ -1,17 +1,34 @@
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import type { Node } from '../node/node.js';
-import { MiB, UNREAD_EVENT_BYTES_MAX } from '../runtime/limits.js';
+import { Allowance } from '../runtime/allowance.js';
+import {
+  LARGE_FRAME_BYTES,
+  UNREAD_EVENT_BYTES_MAX,
+  UNSENT_REPLIES_MAX,
+  UNSENT_REPLY_BYTES_MAX,
+} from '../runtime/limits.js';
 import { type Log, messageOf } from '../runtime/log.js';
+import { systemClock } from '../runtime/system.js';
 import { Conversation } from './conversation.js';
+import { Inbox } from './edge/inbox.js';
+import { type Share, type Transit, TRANSIT_LIMIT } from './edge/transit.js';
+import { isLarge, TURN_MS, type Turns, UNQUEUED_RATE } from './edge/turns.js';
 import type { Caller } from './handlers/handlers.js';
 import type { Codec, Handshake, ServerFrame } from './protocol/frames.js';
+import { mayWrite } from './visitor.js';
 
-// With this much answered but not yet flushed and sent, a client's next request waits.
-const UNSENT_REPLIES_MAX = 1024;
-const UNSENT_REPLY_BYTES_MAX = 4 * MiB;
+/** Room for the headers of a frame that comes in many fragments. */
+const FRAMING_BYTES = LARGE_FRAME_BYTES / 4;
+const SMALL_FRAME_LIMIT = `a frame has at most ${LARGE_FRAME_BYTES} bytes, until the client signs in and may write`;
 
-export const CloseCode = { goingAway: 1001, unsupported: 1003, internalError: 1011 } as const;
+export const CloseCode = {
+  goingAway: 1001,
+  unsupported: 1003,
+  tooLarge: 1009,
+  internalError: 1011,
+  overloaded: 1013,
+} as const;
 
 export interface ClientSocketOptions {
   readonly socket: WebSocket;
@@ -20,7 +37,14 @@ export interface ClientSocketOptions {
   readonly codec: Codec;
   readonly caller: Caller;
   readonly handshake: Handshake;
+  readonly transit: Transit;
+  readonly turns: Turns;
   readonly log: Log;
+}
+
+interface Encoded {
+  readonly bytes: Uint8Array;
+  readonly binary: boolean;
 }
 
 /**
@@ -30,8 +54,9 @@ export interface ClientSocketOptions {
 export class ClientSocket {
   private readonly node: Node;
   private readonly conversation: Conversation;
-  /** Frames that arrived before the socket could be paused. */
-  private readonly inbox: Uint8Array[] = [];
+  private readonly inbox: Inbox;
+  private readonly unsent: Share = { drop: () => this.drop() };
+  private readonly unqueuedTime = new Allowance(systemClock);
   private unsentReplies = 0;
   private unsentReplyBytes = 0;
   private unsentEventBytes = 0;
@@ -40,17 +65,18 @@ export class ClientSocket {
   private isEnded = false;
 
   constructor(private readonly options: ClientSocketOptions) {
-    const { socket, caller, log, codec, handshake } = options;
+    const { socket, stream, transit, caller, log, codec, handshake } = options;
     this.node = caller.node;
     this.conversation = new Conversation(caller, log, (frame) =>
       this.guarded(() => this.sendEvent(frame)),
     );
-    socket.on('message', (data) => {
-      if (this.isEnded) return;
-      this.inbox.push(data as Buffer);
-      this.drainInbox();
+    const changed = (): void => this.drainInbox();
+    this.inbox = new Inbox({ socket, stream, transit, changed, drop: () => this.drop() });
+    socket.on('error', () => this.inbox.discard());
+    socket.on('close', () => {
+      this.end();
+      transit.release(this.unsent);
     });
-    socket.on('close', () => this.end());
     socket.send(codec.encode({ type: 'handshake', payload: handshake }));
   }
 
@@ -66,18 +92,74 @@ export class ClientSocket {
 
   private end(): void {
     this.isEnded = true;
-    this.inbox.length = 0;
+    this.inbox.close();
     this.conversation.end();
   }
 
-  private drainInbox(): void {
+  /** The memory is wanted at once, so the reason reaches only a client that is reading. */
+  private drop(): void {
     const { socket } = this.options;
-    while (this.inbox.length > 0 && this.hasRoom()) {
-      const bytes = this.inbox.shift();
-      if (bytes !== undefined) this.guarded(() => this.handle(bytes));
+    socket.close(CloseCode.overloaded, TRANSIT_LIMIT);
+    socket.terminate();
+    this.end();
+  }
+
+  private refuseLargeFrame(): void {
+    this.inbox.discard();
+    this.close(CloseCode.tooLarge, SMALL_FRAME_LIMIT);
+    // Its answer to our closing frame will be discarded too, so it cannot be waited for.
+    this.node.afterFlush(() => this.options.stream.end());
+  }
+
+  /** `turnEnd` is given when the client has waited for a turn. */
+  private drainInbox(turnEnd?: number): void {
+    const { inbox, unqueuedTime } = this;
+    for (let bytes = inbox.next; bytes !== undefined && this.hasRoom(); bytes = inbox.next) {
+      const start = performance.now();
+      if (isLarge(bytes)) {
+        this.queueLargeFrame();
+      } else if (
+        turnEnd === undefined ? unqueuedTime.delayMs(UNQUEUED_RATE) > 0 : start > turnEnd
+      ) {
+        this.queueForTurn();
+      } else {
+        void this.answerNext();
+        if (turnEnd === undefined) unqueuedTime.spend(performance.now() - start, UNQUEUED_RATE);
+      }
     }
-    if (this.inbox.length > 0) socket.pause();
+    if (!this.isEnded) this.regulateReading();
+  }
+
+  private regulateReading(): void {
+    const { socket, caller } = this.options;
+    const { next, arrivingBytes } = this.inbox;
+    const isTooLarge = arrivingBytes > LARGE_FRAME_BYTES + FRAMING_BYTES && !mayWrite(caller);
+    // The request that is being answered may be the one that signs the client in.
+    if (next !== undefined || (isTooLarge && this.isBusy)) socket.pause();
+    else if (isTooLarge) this.refuseLargeFrame();
     else if (socket.isPaused) socket.resume();
+  }
+
+  private queueForTurn(): void {
+    this.isBusy = true;
+    this.options.turns.busy.join(() => {
+      this.carryOn(performance.now() + TURN_MS);
+      return undefined;
+    });
+  }
+
+  private queueLargeFrame(): void {
+    if (!mayWrite(this.options.caller)) {
+      this.refuseLargeFrame();
+      return;
+    }
+    this.isBusy = true;
+    this.options.turns.large.join(() => {
+      this.isBusy = false;
+      const answering = this.hasRoom() ? this.answerNext() : undefined;
+      this.drainInbox();
+      return answering;
+    });
   }
 
   private hasRoom(): boolean {
@@ -92,68 +174,97 @@ export class ClientSocket {
     );
   }
 
-  private carryOn(): void {
+  private carryOn(turnEnd?: number): void {
     this.isBusy = false;
-    this.drainInbox();
+    this.drainInbox(turnEnd);
   }
 
-  private handle(bytes: Uint8Array): void {
-    const answer = this.conversation.answer(this.options.codec.decode(bytes));
-    if (!(answer instanceof Promise)) {
-      this.reply(answer);
-      return;
-    }
-    this.isBusy = true;
-    void answer.then((frame) => {
+  /** Returns a promise, which never rejects, if the answer is yet to come. */
+  private answerNext(): Promise<void> | undefined {
+    const { inbox } = this;
+    const bytes = inbox.next;
+    if (bytes === undefined) return undefined;
+    inbox.advance();
+    const { length } = bytes;
+    const finish = (frame: ServerFrame): void => {
+      inbox.answered(length);
       this.guarded(() => this.reply(frame));
-      this.carryOn();
-    });
+    };
+    const answer = this.guarded(() => this.conversation.answer(this.options.codec.decode(bytes)));
+    if (answer instanceof Promise) {
+      this.isBusy = true;
+      return answer.then((frame) => {
+        finish(frame);
+        this.carryOn();
+      });
+    }
+    if (answer !== undefined) finish(answer);
+    return undefined;
   }
 
   private reply(frame: ServerFrame): void {
-    const data = this.options.codec.encode(frame);
+    const data = this.encode(frame);
     this.unsentReplies++;
-    this.unsentReplyBytes += data.length;
+    this.unsentReplyBytes += data.bytes.length;
+    this.options.transit.hold(this.unsent, this.unsentBytes);
     this.node.afterFlush(() =>
       this.write(data, () => {
         this.unsentReplies--;
-        this.unsentReplyBytes -= data.length;
-        this.drainInbox();
+        this.unsentReplyBytes -= data.bytes.length;
       }),
     );
   }
 
   private sendEvent(frame: ServerFrame): void {
-    const { socket, codec, log } = this.options;
+    const { socket, log } = this.options;
     if (socket.readyState !== socket.OPEN) return;
-    const data = codec.encode(frame);
-    this.unsentEventBytes += data.length;
+    const data = this.encode(frame);
+    this.unsentEventBytes += data.bytes.length;
     if (this.unsentEventBytes <= UNREAD_EVENT_BYTES_MAX) {
-      this.write(data, () => (this.unsentEventBytes -= data.length));
+      this.write(data, () => (this.unsentEventBytes -= data.bytes.length));
+      this.options.transit.hold(this.unsent, this.unsentBytes);
       return;
     }
     log.warn({ limit: UNREAD_EVENT_BYTES_MAX }, 'dropped a client that does not read its events');
     socket.terminate();
   }
 
+  /** What waits for a slow reader is kept as bytes, which lie outside the heap. */
+  private encode(frame: ServerFrame): Encoded {
+    const data = this.options.codec.encode(frame);
+    const binary = typeof data !== 'string';
+    const bytes = binary ? data : Buffer.from(data);
+    return { bytes, binary };
+  }
+
+  /** Zero once the socket has closed, since it then holds nothing. */
+  private get unsentBytes(): number {
+    return this.options.stream.destroyed ? 0 : this.unsentReplyBytes + this.unsentEventBytes;
+  }
+
   /** All that one flush releases leaves in one system call. */
-  private write(data: string | Uint8Array, sent: () => void): void {
-    const { socket, stream } = this.options;
+  private write({ bytes, binary }: Encoded, sent: () => void): void {
+    const { socket, stream, transit } = this.options;
     if (socket.readyState !== socket.OPEN) return;
     if (stream.writableCorked === 0) {
       stream.cork();
       process.nextTick(() => stream.uncork());
     }
-    socket.send(data, sent);
+    socket.send(bytes, { binary }, () => {
+      sent();
+      transit.progress(this.unsent, this.unsentBytes);
+      this.drainInbox();
+    });
   }
 
   /** A fault of ours in serving one client costs that socket, and never the node. */
-  private guarded(step: () => void): void {
+  private guarded<T>(step: () => T): T | undefined {
     try {
-      step();
+      return step();
     } catch (error) {
       this.options.log.error({ err: error }, `cannot serve a client: ${messageOf(error)}`);
       this.close(CloseCode.internalError, 'internal error');
+      return undefined;
     }
   }
 }

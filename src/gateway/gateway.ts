@@ -6,9 +6,16 @@ import type { Registry } from 'prom-client';
 import type { Node } from '../node/node.js';
 import type { Log } from '../runtime/log.js';
 import { ClientEndpoint } from './client-endpoint.js';
+import { isForwarded, isLoopback } from './edge/addresses.js';
+import type { Certificate } from './edge/certificate.js';
+import { Edge } from './edge/edge.js';
+import { Origins } from './edge/origins.js';
+import { rejectUpgrade } from './edge/rejection.js';
+import { serverFor } from './edge/server.js';
 import type { Caller } from './handlers/handlers.js';
 import { addBlobRoutes, type Serve } from './http/blob-routes.js';
 import { asCaller } from './http/http-callers.js';
+import { sendError } from './http/replies.js';
 import type { StaticFolder } from './http/static-folder.js';
 import { addStaticRoutes } from './http/static-routes.js';
 import { metricsOf } from './metrics.js';
@@ -23,6 +30,10 @@ export interface GatewayOptions {
   readonly staticFolder?: StaticFolder | undefined;
   /** What anonymous clients may do. By default it depends on where they come from. */
   readonly publicAccess?: PublicAccess | undefined;
+  /** With one, the port speaks only TLS. */
+  readonly certificate?: Certificate | undefined;
+  /** Those of web pages that may use the node, beside its own and the voters'. */
+  readonly allowedOrigins?: readonly string[] | undefined;
 }
 
 interface Services {
@@ -38,18 +49,33 @@ interface Services {
  * tell its peers; requests that come meanwhile wait.
  */
 export class Gateway {
-  private readonly app: FastifyInstance = fastify({ logger: false, forceCloseConnections: true });
+  private readonly app: FastifyInstance;
+  private readonly edge: Edge;
+  private node: Node | undefined;
   private clients: ClientEndpoint | undefined;
   private provide: ((services: Services) => void) | undefined;
   private readonly services = new Promise<Services>((resolve) => (this.provide = resolve));
-  /** Upgrades that wait for the node. The HTTP server no longer counts them as its own. */
-  private readonly waiting = new Set<Duplex>();
   private listensOn = '';
 
   constructor(private readonly options: GatewayOptions) {
-    const { log, staticFolder } = options;
+    const { log, staticFolder, certificate } = options;
+    this.app = fastify({
+      logger: false,
+      forceCloseConnections: true,
+      serverFactory: (handler) => serverFor(handler, certificate),
+    });
+    const origins = new Origins({
+      allowed: options.allowedOrigins ?? [],
+      own: () => this.node?.origins.own() ?? [],
+      ofVoters: () => this.node?.origins.ofVoters() ?? [],
+      isWritableByAll: options.publicAccess === 'write',
+    });
+    this.edge = new Edge(this.app, origins, log);
     this.app.get('/health', () => this.health());
-    this.app.get('/metrics', async (_request, reply) => {
+    this.app.get('/metrics', async ({ raw }, reply) => {
+      if (options.publicAccess === 'none' && !isFromThisMachine(raw)) {
+        return sendError(reply, 403, 'with --public none, /metrics is served only to loopback');
+      }
       const { metrics } = await this.services;
       return reply.type(metrics.contentType).send(await metrics.metrics());
     });
@@ -63,10 +89,11 @@ export class Gateway {
     addStaticRoutes(this.app, staticFolder);
     this.app.server.on('upgrade', (request, stream, head) => {
       stream.on('error', () => stream.destroy());
-      this.waiting.add(stream);
       void this.services.then((services) => {
-        this.waiting.delete(stream);
-        upgrade(services, request, stream, head, this.visitorOf(request));
+        if (stream.destroyed) return;
+        const rejection = this.edge.judgeUpgrade(request, stream);
+        if (rejection !== undefined) rejectUpgrade(stream, rejection);
+        else upgrade(services, request, stream, head, this.visitorOf(request));
       });
     });
   }
@@ -83,7 +110,8 @@ export class Gateway {
     const { version, log } = this.options;
     const sessions = new Sessions(node);
     const shared = { node, sessions, version, token };
-    this.clients = new ClientEndpoint(shared, log);
+    this.node = node;
+    this.clients = new ClientEndpoint(shared, this.edge.transit, log);
     this.provide?.({ node, shared, clients: this.clients, federation, metrics: metricsOf(node) });
     return sessions;
   }
@@ -93,9 +121,9 @@ export class Gateway {
     await this.clients?.close();
   }
 
-  /** Call it after the node has stopped: it waits for peers' sockets on this port to close. */
+  /** Call it after the node has stopped, since it ends peers' sockets on this port too. */
   async close(): Promise<void> {
-    for (const stream of this.waiting) stream.destroy();
+    this.edge.closeConnections();
     await this.app.close();
   }
 
@@ -116,6 +144,10 @@ export class Gateway {
   }
 }
 
+function isFromThisMachine(request: IncomingMessage): boolean {
+  return isLoopback(request.socket.remoteAddress ?? '') && !isForwarded(request);
+}
+
 function upgrade(
   services: Services,
   request: IncomingMessage,
@@ -129,7 +161,6 @@ function upgrade(
   } else if (path === '/federation') {
     services.federation(request, stream, head);
   } else {
-    const response = 'HTTP/1.1 404 Not Found\r\nConnection: close\r\nContent-Length: 0\r\n\r\n';
-    stream.end(response, () => stream.destroy());
+    rejectUpgrade(stream, { status: 404, message: 'not found' });
   }
 }

@@ -1,6 +1,7 @@
 import { transitionsOf } from '../content/region.js';
 import type { FillEvent } from '../node/fill-events.js';
 import type { WorkEvent } from '../node/work-events.js';
+import { SubscriptionQuota } from './edge/subscription-quota.js';
 import type { Caller } from './handlers/handlers.js';
 import { authorize, guardedSubject, mayRead, viewerOf } from './handlers/permissions.js';
 import { recordedOut } from './handlers/recorders.js';
@@ -70,7 +71,8 @@ export class Subscriptions {
       const isShown = subject === undefined || viewerOf(caller).mayRead(subject);
       if (isShown && mayRead(caller)) this.deliver(id, event);
     };
-    this.endings.set(id, DETECTING[detector](caller, target, deliver));
+    const start = (): (() => void) => DETECTING[detector](caller, target, deliver);
+    this.endings.set(id, SubscriptionQuota.of(caller.node).admit(this.endings.size, start));
   }
 
   remove(id: number): void {

@@ -1,6 +1,7 @@
 // What the gateway knows of a client before it signs in.
 import type { IncomingMessage } from 'node:http';
-import { BlockList, isIPv6 } from 'node:net';
+import { clientIpOf, countedAddressOf, isForwarded, isLoopback } from './edge/addresses.js';
+import type { Session } from './sessions.js';
 
 export const PUBLIC_ACCESSES = ['none', 'read', 'write'] as const;
 
@@ -9,29 +10,8 @@ export type PublicAccess = (typeof PUBLIC_ACCESSES)[number];
 export interface Visitor {
   /** What it may do with no account. */
   readonly access: PublicAccess;
-  /** Whom limits are counted against. */
+  /** Whom limits are counted against: an IPv4 address, or an IPv6 /64. */
   readonly address: string;
-}
-
-const PROXY_HEADERS = [
-  'forwarded',
-  'via',
-  'x-forwarded-for',
-  'x-forwarded-host',
-  'x-forwarded-proto',
-  'x-real-ip',
-];
-
-const loopback = new BlockList();
-loopback.addSubnet('127.0.0.0', 8);
-loopback.addAddress('::1', 'ipv6');
-
-export function isLoopback(ip: string): boolean {
-  return loopback.check(ip, isIPv6(ip) ? 'ipv6' : 'ipv4');
-}
-
-export function isForwarded({ headers }: IncomingMessage): boolean {
-  return PROXY_HEADERS.some((name) => name in headers);
 }
 
 /** `chosen` is the operator's word. With none, only those at a node on loopback itself may write. */
@@ -43,6 +23,11 @@ export function visitorOf(
   const isLocal = isLoopback(listensOn) && !isForwarded(request);
   return {
     access: chosen ?? (isLocal ? 'write' : 'read'),
-    address: request.socket.remoteAddress ?? '',
+    address: countedAddressOf(clientIpOf(request)),
   };
+}
+
+/** Whether a client has any use for large frames. */
+export function mayWrite({ visitor, session }: { visitor: Visitor; session: Session }): boolean {
+  return visitor.access === 'write' || session.isOperator;
 }

@@ -11,6 +11,7 @@ import type { Hash } from '../ledger/hash.js';
 import { Identity, type NodeId } from '../ledger/identity.js';
 import { AddressBook, type NamedPeer } from '../replication/address-book.js';
 import type { DropReason } from '../replication/drops.js';
+import { GatewayOrigins } from '../replication/gateway-origins.js';
 import { Replicator } from '../replication/replicator.js';
 import type { Clock } from '../runtime/clock.js';
 import { LABEL_LENGTH_MAX } from '../runtime/limits.js';
@@ -88,6 +89,7 @@ export class Node {
   readonly conflictEvents: ConflictEvents;
   readonly federation: Federation;
   readonly operator: Operator;
+  readonly origins: GatewayOrigins;
   /** Resolves if the node can no longer write to its store. It has then stopped answering. */
   readonly failure: Promise<unknown>;
 
@@ -211,6 +213,7 @@ export class Node {
         return (await this.blobs.sync.areHeldElsewhere(patienceMs)) && blocks;
       },
     });
+    this.origins = new GatewayOrigins(replicator.topology, () => federation.membership, addresses);
     this.failure = commit.failure;
     this.clock = clock;
     this.startedAt = clock.elapsed();

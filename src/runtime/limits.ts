@@ -8,6 +8,8 @@ export const MiB = 1024 * KiB;
 
 /** With room for the largest blob in base64. */
 export const FRAME_BYTES_MAX = 96 * MiB;
+/** A larger frame is taken only from a client that may write, and from one of them at a time. */
+export const LARGE_FRAME_BYTES = 1 * MiB;
 export const WORK_CODE_POINTS_MAX = 32 * MiB;
 /** All that was ever inserted in one work, which is what it takes in memory. */
 export const WOVEN_CODE_POINTS_MAX = 128 * MiB;
@@ -19,11 +21,35 @@ export const DELTA_OPS_MAX = 100_000;
 export const JSON_ITEMS_MAX = 3 * MiB;
 /** The structs, variants and items of lists in one postcard value, and the items of its JSON. */
 export const POSTCARD_ITEMS_MAX = JSON_ITEMS_MAX;
-export const POSTCARD_DEPTH_MAX = 128;
+/** Fields that differ in their name, or in the names before them in their object. */
+export const JSON_FIELDS_MAX = 4096;
+/** Levels of JSON or postcard. */
+export const NESTING_MAX = 128;
 export const CLIENT_ID_LENGTH_MAX = 256;
 export const GRABS_PER_NODE_MAX = 10_000;
 /** A client that leaves this much of its events unread is dropped. */
 export const UNREAD_EVENT_BYTES_MAX = 16 * MiB;
+/** With this much answered but not yet flushed and sent, a client's next request waits. */
+export const UNSENT_REPLIES_MAX = 1024;
+export const UNSENT_REPLY_BYTES_MAX = 4 * MiB;
+/** Frames and bodies on their way in or out, of all clients together. */
+export const TRANSIT_BYTES_MAX = 4 * FRAME_BYTES_MAX;
+export const SUBSCRIPTIONS_PER_SOCKET_MAX = 10_000;
+export const SUBSCRIPTIONS_PER_NODE_MAX = 100_000;
+/** A socket gets this many even when others have taken all of the node's. */
+export const SUBSCRIPTIONS_ASSURED = 16;
+
+/** On the gateway's port. */
+export const CONNECTIONS_MAX = 4096;
+/** Loopback has room beyond that, so that the operator can always get in. */
+export const CONNECTIONS_WITH_LOOPBACK_MAX = 8192;
+export const CONNECTIONS_PER_ADDRESS_MAX = 256;
+export const PIPELINED_REQUESTS_MAX = 32;
+/** For a TLS handshake, and again for a request's headers. */
+export const HANDSHAKE_MS_MAX = 10_000;
+export const HTTP_SILENCE_MS_MAX = 60_000;
+/** For a whole request with its body: the largest blob at 19 kB a second. */
+export const HTTP_REQUEST_MS_MAX = 3_600_000;
 
 /** Entries give positions below this. */
 export const POSITIONS_MAX = 1 * MiB;
@@ -106,7 +132,7 @@ export const BLOB_CHUNK_BYTES = 1 * MiB;
 export const MIME_TYPE_LENGTH_MAX = 255;
 /** How long a read waits for a blob that is announced and lacking. */
 export const BLOB_WAIT_MS = 10_000;
-export const UPLOAD_SILENCE_MS_MAX = 60_000;
+export const UPLOAD_SILENCE_MS_MAX = HTTP_SILENCE_MS_MAX;
 /** A larger image has no preview. */
 export const IMAGE_PIXELS_MAX = 64_000_000;
 export const PREVIEW_SIDE_PIXELS = 256;

@@ -7,6 +7,7 @@ import {
   openSync,
   readdirSync,
   renameSync,
+  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -83,6 +84,15 @@ export function adoptNextKey(path: string): void {
 
 export function tokenFileIn(path: string): string {
   return join(path, TOKEN_FILE);
+}
+
+/** Some of them may be absent. */
+export function secretFilesIn(path: string): string[] {
+  return [KEY_FILE, NEXT_KEY_FILE, TOKEN_FILE].map((name) => join(path, name));
+}
+
+export function storeFolderIn(path: string): string {
+  return join(path, STORE_FOLDER);
 }
 
 export function readToken(file: string): string {
@@ -167,6 +177,8 @@ function initialize(path: string): void {
 }
 
 function writeDurably(file: string, text: string): void {
+  // A file that is there already would keep its mode.
+  rmSync(file + UNFINISHED, { force: true });
   const descriptor = openSync(file + UNFINISHED, 'w', 0o600);
   try {
     writeFileSync(descriptor, text);

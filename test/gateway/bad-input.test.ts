@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { jsonCodec } from '../../src/gateway/protocol/json-codec.js';
 import { DELTA_OPS_MAX, FRAME_BYTES_MAX, MiB } from '../../src/runtime/limits.js';
@@ -123,8 +124,9 @@ describe('the node', () => {
   it('closes a socket whose frame is over the limit, and serves the others', async () => {
     const { url, client } = await serve();
     const greedy = await Client.open(url);
+    const closed = once(greedy.socket, 'close');
     greedy.socket.send(Buffer.alloc(FRAME_BYTES_MAX + 1));
-    expect(await greedy.closed).toBe(1009);
+    expect((await closed).join()).toBe(`1009,a frame has at most ${FRAME_BYTES_MAX} bytes`);
     await expect(Client.open(url, '/elsewhere')).rejects.toThrow();
     expect(await client.call('work_list')).toEqual([]);
   });

@@ -1,15 +1,13 @@
-import { execFileSync } from 'node:child_process';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect, createServer as createTcpServer } from 'node:net';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { once } from 'node:events';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import tls from 'node:tls';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { defaultListenAddresses, parsePeer } from '../../transport/address.js';
 import { ListenError } from '../../transport/libp2p-network.js';
+import { makeCertificate } from '../support/certificates.js';
+import { upgrade } from '../support/http.js';
 import { newNetwork, portOf, serve, startBehind, startNode, startOn } from './libp2p-nodes.js';
 import { dialError, linkUp } from './network-contract.js';
 
@@ -120,38 +118,35 @@ describe('dialling what an operator typed', () => {
     expect(wrongServer.message).toContain('404');
   });
 
-  it('reaches a gateway over TLS only if its certificate is trusted and names the host', async () => {
-    const { key, cert } = makeCertificate();
+  it('meets a host name over TLS only if its certificate is trusted and names it', async () => {
+    const { key, cert } = makeCertificate('DNS:node.test');
     const client = await startNode();
     const node = await startBehind(createSecureServer({ key, cert }), { secure: true });
-    const address = addressOf(`https://localhost:${portOf(node.address)}`);
-    expect((await dialError(client.network.dial(address))).message).toMatch(/self.signed/);
+    const at = (name: string): string => addressOf(`https://${name}:${portOf(node.address)}`);
+    const settings = connectAtLoopback();
+    expect((await dialError(client.network.dial(at('node.test')))).message).toMatch(/self.signed/);
+    expect((await client.network.dial(at('node.test'), node.id)).peer).toBe(node.id);
+    expect((await client.network.dial(node.address)).peer).toBe(node.id);
 
-    trust(cert);
-    const [near, far] = await linkUp(client, node, address);
-    near.say('over TLS');
-    await far.received(1);
-    expect(far.texts).toEqual(['over TLS']);
-    expect((await dialError(client.network.dial(node.address))).message).toMatch(/altnames/);
+    settings.ca = cert;
+    expect((await client.network.dial(at('node.test'))).peer).toBe(node.id);
+    expect((await dialError(client.network.dial(at('other.test')))).message).toMatch(/altnames/);
+  });
+
+  it('refuses a web page', async () => {
+    const url = `http://127.0.0.1:${portOf((await startOn('ws')).address)}`;
+    expect((await upgrade(url, {}, '/')).status).toBe(101);
+    await expect(upgrade(url, { origin: url }, '/')).rejects.toThrow('hang up');
   });
 });
 
-function makeCertificate(): { key: Buffer; cert: Buffer } {
-  const directory = mkdtempSync(join(tmpdir(), 'xudanu-tls-'));
-  onTestFinished(() => rmSync(directory, { recursive: true }));
-  const command = [
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1',
-    '-subj /CN=localhost -addext subjectAltName=DNS:localhost -keyout key.pem -out cert.pem',
-  ];
-  execFileSync('openssl', command.join(' ').split(' '), { cwd: directory, stdio: 'pipe' });
-  const read = (name: string): Buffer => readFileSync(join(directory, name));
-  return { key: read('key.pem'), cert: read('cert.pem') };
-}
-
-/** Does what NODE_EXTRA_CA_CERTS would, which a running Node 20 cannot be given. */
-function trust(ca: Buffer): void {
+/** Leads every name to loopback. Setting `ca` on the result does what NODE_EXTRA_CA_CERTS would. */
+function connectAtLoopback(): tls.ConnectionOptions {
+  const settings = { lookup: (_, __, found) => found(null, [{ address: '127.0.0.1', family: 4 }]) };
   const connectSecurely = tls.connect;
-  const withAuthority = (options: tls.ConnectionOptions) => connectSecurely({ ...options, ca });
-  const spy = vi.spyOn(tls, 'connect').mockImplementation(withAuthority as typeof tls.connect);
+  const spy = vi
+    .spyOn(tls, 'connect')
+    .mockImplementation((options) => connectSecurely({ ...options, ...settings }));
   onTestFinished(() => spy.mockRestore());
+  return settings;
 }

@@ -32,7 +32,7 @@ export const blobHandlers: HandlersFor<'blob_' | 'overlay_'> = {
   async blob_get(caller, { content_hash }) {
     const { blobs } = caller.node;
     const blob = await obtainBlob(caller, content_hash);
-    return { type: 'string', value: await encodeBase64(blobs.read(blob)) };
+    return { type: 'string', value: await encodeBase64(blobs.read(blob), blob.size) };
   },
 
   async blob_get_preview(caller, { content_hash }) {

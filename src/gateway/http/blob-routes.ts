@@ -69,7 +69,7 @@ export function addBlobRoutes(
     handler: async (request, reply) =>
       sendBytes(reply, await serve(request, (caller) => previewFor(caller, request.params.hash))),
   });
-  // No form can send a PUT, and another site's script needs a preflight, which is never granted.
+  // No form can send a PUT, and another site's script needs a preflight, which the edge judges.
   scope.put('/blobs', (request, reply) =>
     serve(request, (caller) => receive(caller, request, reply)),
   );

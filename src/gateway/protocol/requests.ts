@@ -4,6 +4,7 @@ import { malformed, ProtocolError } from './errors.js';
 import { parseExact } from './exact-json.js';
 import type { Request } from './frames.js';
 import { checkJsonItems } from './json-items.js';
+import { JsonOutline } from './json-outline.js';
 import { NOT_SERVED } from './not-served.js';
 import { isOperation, OPERATIONS } from './operations.js';
 
@@ -18,6 +19,7 @@ export function parseObject(bytes: Uint8Array): Fields {
   try {
     const text = utf8.decode(bytes);
     checkJsonItems(text);
+    new JsonOutline().check(text);
     value = parseExact(text);
   } catch (error) {
     if (error instanceof ProtocolError) throw error;

@@ -1,8 +1,9 @@
 import { ByteReader, DecodeError } from '../../../ledger/bytes.js';
-import { POSTCARD_DEPTH_MAX, POSTCARD_ITEMS_MAX } from '../../../runtime/limits.js';
+import { NESTING_MAX, POSTCARD_ITEMS_MAX } from '../../../runtime/limits.js';
 import { ProtocolError } from '../errors.js';
 import { parseExact } from '../exact-json.js';
 import { countJsonItems } from '../json-items.js';
+import { JsonOutline } from '../json-outline.js';
 import type { EnumForm, Field, Form, ListForm, StructForm, TaggedForm } from './form.js';
 import { readLength, readSigned, readUnsigned } from './varint.js';
 
@@ -22,6 +23,7 @@ class PostcardReader {
   private depth = 0;
   /** One byte can stand for an object, so the size of a frame is too loose a bound. */
   private itemsLeft = POSTCARD_ITEMS_MAX;
+  private outline: JsonOutline | undefined;
 
   constructor(private bytes: ByteReader) {}
 
@@ -79,7 +81,9 @@ class PostcardReader {
   }
 
   private nested(read: () => unknown): unknown {
-    if (++this.depth > POSTCARD_DEPTH_MAX) throw new DecodeError('it nests too deeply');
+    if (++this.depth > NESTING_MAX) {
+      throw new DecodeError(`it nests too deeply: more than ${NESTING_MAX} levels`);
+    }
     this.spend(1);
     const value = read();
     this.depth--;
@@ -102,6 +106,7 @@ class PostcardReader {
   private json(): unknown {
     const text = this.bytes.text();
     this.spend(countJsonItems(text, this.itemsLeft));
+    (this.outline ??= new JsonOutline()).check(text);
     try {
       return parseExact(text);
     } catch {
