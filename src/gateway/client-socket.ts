@@ -13,7 +13,7 @@ import { systemClock } from '../runtime/system.js';
 import { Conversation } from './conversation.js';
 import { Inbox } from './edge/inbox.js';
 import { type Share, type Transit, TRANSIT_LIMIT } from './edge/transit.js';
-import { isLarge, TURN_MS, type Turns, UNQUEUED_RATE } from './edge/turns.js';
+import { isLarge, type Queue, TURN_MS, type Turns } from './edge/turns.js';
 import type { Caller } from './handlers/handlers.js';
 import type { Codec, Handshake, ServerFrame } from './protocol/frames.js';
 import { mayWrite } from './visitor.js';
@@ -56,7 +56,7 @@ export class ClientSocket {
   private readonly conversation: Conversation;
   private readonly inbox: Inbox;
   private readonly unsent: Share = { drop: () => this.drop() };
-  private readonly unqueuedTime = new Allowance(systemClock);
+  private readonly time = new Allowance(systemClock);
   private unsentReplies = 0;
   private unsentReplyBytes = 0;
   private unsentEventBytes = 0;
@@ -112,19 +112,19 @@ export class ClientSocket {
   }
 
   /** `turnEnd` is given when the client has waited for a turn. */
-  private drainInbox(turnEnd?: number): void {
-    const { inbox, unqueuedTime } = this;
+  private drainInbox(turnEnd = 0): void {
+    const { inbox, time } = this;
+    const { turns } = this.options;
     for (let bytes = inbox.next; bytes !== undefined && this.hasRoom(); bytes = inbox.next) {
       const start = performance.now();
+      const queue = start < turnEnd ? undefined : turns.queueFor(time);
       if (isLarge(bytes)) {
         this.queueLargeFrame();
-      } else if (
-        turnEnd === undefined ? unqueuedTime.delayMs(UNQUEUED_RATE) > 0 : start > turnEnd
-      ) {
-        this.queueForTurn();
+      } else if (queue !== undefined) {
+        this.queueForTurn(queue);
       } else {
         void this.answerNext();
-        if (turnEnd === undefined) unqueuedTime.spend(performance.now() - start, UNQUEUED_RATE);
+        turns.noteSpent(time, performance.now() - start);
       }
     }
     if (!this.isEnded) this.regulateReading();
@@ -140,9 +140,9 @@ export class ClientSocket {
     else if (socket.isPaused) socket.resume();
   }
 
-  private queueForTurn(): void {
+  private queueForTurn(queue: Queue): void {
     this.isBusy = true;
-    this.options.turns.busy.join(() => {
+    queue.join(() => {
       this.carryOn(performance.now() + TURN_MS);
       return undefined;
     });

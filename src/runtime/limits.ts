@@ -23,6 +23,8 @@ export const JSON_ITEMS_MAX = 3 * MiB;
 export const POSTCARD_ITEMS_MAX = JSON_ITEMS_MAX;
 /** Fields that differ in their name, or in the names before them in their object. */
 export const JSON_FIELDS_MAX = 4096;
+/** The heap that parsing a frame's JSON may take, by our estimate. It leaves room in 512 MB. */
+export const JSON_HEAP_BYTES_MAX = 288 * MiB;
 /** Levels of JSON or postcard. */
 export const NESTING_MAX = 128;
 export const CLIENT_ID_LENGTH_MAX = 256;

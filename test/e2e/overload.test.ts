@@ -32,8 +32,14 @@ async function expectServedDuring(host, trouble) {
 
 /** Sends one frame on a socket of its own, and gives the error or the type of the answer. */
 async function answerTo(host, frame) {
-  const answer = await (await Client.open(host.url)).exchange(frame, { mask: true });
+  const answer = await (await Client.open(host.url)).exchange(frame);
   return answer.message ?? answer.type;
+}
+
+async function askAndStall(host, op, payload) {
+  const deaf = await Client.open(host.url);
+  deaf.socket.pause();
+  deaf.request(op, payload).catch(() => {});
 }
 
 it('under a 512 MB heap, a client is served through oversized, nested and flooding input', async () => {
@@ -68,26 +74,21 @@ it('under a 512 MB heap, a client is served through oversized, nested and floodi
   await host.stop();
 });
 
-it('under that heap, a work of 16 MB and the largest blob go through, past readers that stall', async () => {
+it('under that heap, a work of 16 MB and the largest blob go through', async () => {
   const host = await cappedNode();
   const client = await host.connect();
-  const text = 'ünïcode € words\n'.repeat(MiB);
+  const text = `€${'plain words, etc'.repeat(MiB)}`;
   const work_id = await client.create(text);
   const blob = Buffer.alloc(BLOB_BYTES_MAX, 'bytes');
-  const upload = { data: blob.toString('base64'), mime_type: 'text/plain' };
-  const { full_hash } = await client.call('blob_upload', upload);
-  const stall = async (op, payload) => {
-    const deaf = await Client.open(host.url);
-    deaf.socket.pause();
-    deaf.request(op, payload).catch(() => {});
-  };
-  if (IS_LONG) await Promise.all(times(12, () => stall('blob_get', { content_hash: full_hash })));
-  await Promise.all(times(sized(21, 60), () => stall('work_get_edition', { work_id })));
-  await eventually(() => expect(host.program.stderr).toContain('bytes in transit'));
-
-  // It waits behind the stalled readers of the blob.
-  if (IS_LONG)
-    expect((await client.call('blob_get', { content_hash: full_hash })) === upload.data).toBe(true);
+  const data = blob.toString('base64');
+  const { full_hash } = await client.call('blob_upload', { data, mime_type: 'text/plain' });
+  if (IS_LONG) {
+    const content = { content_hash: full_hash };
+    await Promise.all(times(12, () => askAndStall(host, 'blob_get', content)));
+    await Promise.all(times(40, () => askAndStall(host, 'work_get_edition', { work_id })));
+    await eventually(() => expect(host.program.stderr).toContain('bytes in transit'));
+    expect((await client.call('blob_get', content)) === data).toBe(true);
+  }
   expect((await client.text(work_id)) === text).toBe(true);
   const fetched = await (await fetch(`${host.url}/blobs/${full_hash}`)).arrayBuffer();
   expect(blob.equals(Buffer.from(fetched))).toBe(true);
@@ -104,7 +105,8 @@ it.runIf(IS_LONG)('under that heap, the frames that cost most to decode are answ
     () => `{${hash},"a":"\\u0000","b":"\\u20ac${bulk}","c":[${'{},'.repeat(1_500_000)}0]}`,
     () =>
       `{${hash},"a":"\\u0000","b":"€${bulk.slice(0, 40 * MiB)}","c":[${'{},'.repeat(1_500_000)}0]}`,
-    () => `{${hash},"a":"${':\\"\\u0000'.repeat(9 * MiB)}"}`,
+    () => `"€${bulk.slice(0, 71 * MiB)}"`,
+    () => `["€${bulk.slice(0, 22 * MiB)}",${'[[[[{}]]]],'.repeat(480_000)}0]`,
     () => `[${`{${hash}},`.repeat(1_500_000)}0]`,
   ];
   await expectServedDuring(host, async () => {

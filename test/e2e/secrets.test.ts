@@ -2,7 +2,7 @@ import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { redacted } from '../../src/cli/redaction.js';
-import { writeSecret } from '../../src/storage/data-directory.js';
+import { openDataDirectory, writeSecret } from '../../src/storage/data-directory.js';
 import { scratchFolder } from '../support/folders.js';
 import { ask, upgrade } from '../support/http.js';
 import { Host, xudanu } from '../support/processes.js';
@@ -12,14 +12,16 @@ const modeOf = (path) => statSync(path).mode & 0o777;
 
 it('loose key files are made private, and no secret is logged or echoed', async () => {
   const host = await Host.create();
-  await host.init();
+  await (await openDataDirectory(host.dataDir, { create: true })).store.close();
   const files = ['node.key', 'admin.token'].map((name) => join(host.dataDir, name));
   for (const file of files) chmodSync(file, 0o644);
   await host.start();
   expect([...files, join(host.dataDir, 'store')].map(modeOf)).toEqual([0o600, 0o600, 0o700]);
 
   const operator = await host.operator();
-  const invite = (await host.federation('invite')).stdout.match(/xudanu1-\S+/)[0];
+  const invite = JSON.stringify(await operator.call('federation_invite', {})).match(
+    /xudanu1-[\w-]+/,
+  )[0];
   for (const credential of [{ Password: SECRET }, SECRET]) {
     await operator.refusal('session_authenticate', { club_id: 1001, credential });
   }

@@ -115,6 +115,11 @@ describe('JSON', () => {
     expect(decode(junk)).toEqual({ type: 'invalid', id: 7, code: 'invalid_argument', message });
   });
 
+  it('is not parsed if that would take too much of the heap', () => {
+    const junk = `{"content_hash":12345678901234567890,"a":"€${'x'.repeat(37 * MiB)}"}`;
+    expect(decode(junk)).toMatchObject({ id: 7, message: expect.stringContaining('to parse') });
+  });
+
   it('has any number of like objects', () => {
     expect(decode(`[${times(50_000, () => '{"a":{"b":"c:"},"d":[]}')}]`).type).toBe('heartbeat');
   });

@@ -20,13 +20,18 @@ type Fields = Record<string, unknown>;
 
 /** As JSON.parse, but a `content_hash` or `base_hash` from 2^53 to 2^64 - 1 is a bigint. */
 export function parseExact(text: string): unknown {
-  if (!text.includes('_hash"') || text.search(LONG_HASH) < 0) return JSON.parse(text);
+  if (!hasLongHash(text)) return JSON.parse(text);
   const marked = text
     .replace(MARKED_FIELD, `$&${SPELLED_MARK}`)
     .replace(LONG_HASH, `$1"${SPELLED_MARK}$2"`);
   const value: unknown = JSON.parse(marked);
   unmarkFields(value);
   return value;
+}
+
+/** If it has, {@link parseExact} copies the text twice. */
+export function hasLongHash(text: string): boolean {
+  return text.includes('_hash"') && text.search(LONG_HASH) >= 0;
 }
 
 function unmarkFields(root: unknown): void {

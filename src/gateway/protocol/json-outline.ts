@@ -1,8 +1,10 @@
-// Bounds how deep and how varied JSON is, without parsing it.
-import { JSON_FIELDS_MAX, NESTING_MAX } from '../../runtime/limits.js';
+// Bounds how deep, how varied and how heavy JSON is, without parsing it.
+import { JSON_FIELDS_MAX, JSON_HEAP_BYTES_MAX, NESTING_MAX } from '../../runtime/limits.js';
+import { hasLongHash } from './exact-json.js';
 import { closingQuoteOf, JsonLimitError } from './json-items.js';
 
 const QUOTE = 0x22;
+const COMMA = 0x2c;
 const COLON = 0x3a;
 const OPENING_BRACKET = 0x5b;
 const CLOSING_BRACKET = 0x5d;
@@ -10,6 +12,9 @@ const OPENING_BRACE = 0x7b;
 const CLOSING_BRACE = 0x7d;
 /** A name that may be a number makes the engine allocate an array, each time that it is used. */
 const MAYBE_INDEX = /^[\d\\]/;
+const BEYOND_LATIN_1 = /[\u0100-\uffff]/;
+/** An empty object, and its place in a list. */
+const ITEM_BYTES = 64;
 
 /** The names that have followed one run of names in an object. */
 type Layout = Map<string, Layout>;
@@ -22,6 +27,7 @@ type Layout = Map<string, Layout>;
 export class JsonOutline {
   private readonly empty: Layout = new Map();
   private fields = 0;
+  private heapBytes = 0;
 
   check(text: string): void {
     const outer: Layout[] = [];
@@ -38,9 +44,16 @@ export class JsonOutline {
       } else if (unit === OPENING_BRACE || unit === OPENING_BRACKET) {
         if (outer.push(layout) > NESTING_MAX) throw tooDeep();
         layout = this.empty;
+        this.heapBytes += ITEM_BYTES;
+      } else if (unit === COMMA) {
+        this.heapBytes += ITEM_BYTES;
       } else if (unit === CLOSING_BRACE || unit === CLOSING_BRACKET) {
         layout = outer.pop() ?? this.empty;
       }
+    }
+    this.heapBytes += stringBytesOf(text);
+    if (this.heapBytes > JSON_HEAP_BYTES_MAX) {
+      throw new JsonLimitError(`the frame takes more than ${JSON_HEAP_BYTES_MAX} bytes to parse`);
     }
   }
 
@@ -54,6 +67,14 @@ export class JsonOutline {
     if (!MAYBE_INDEX.test(name)) layout.set(name, longer);
     return longer;
   }
+}
+
+/** The text, its copies and the strings parsed from it. One wide character doubles a whole string. */
+function stringBytesOf(text: string): number {
+  const width = BEYOND_LATIN_1.test(text) ? 2 : 1;
+  const parsedWidth = text.includes('\\u') ? 2 : width;
+  const copies = hasLongHash(text) ? 3 : 1;
+  return text.length * (copies * width + parsedWidth);
 }
 
 function tooDeep(): JsonLimitError {
