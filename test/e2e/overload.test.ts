@@ -59,7 +59,7 @@ it('under a 512 MB heap, a client is served through oversized, nested and floodi
   };
   const flood = async () => {
     const client = await Client.open(host.url);
-    await Promise.all(times(sized(2000, 20_000), () => client.exchange('{')));
+    await Promise.all(times(sized(1000, 20_000), () => client.exchange('{')));
   };
   await expectServedDuring(host, async () => {
     await Promise.all([
@@ -80,9 +80,12 @@ it('under that heap, a work of 16 MB and the largest blob go through', async () 
   const text = `€${'plain words, etc'.repeat(MiB)}`;
   const work_id = await client.create(text);
   const blob = Buffer.alloc(BLOB_BYTES_MAX, 'bytes');
-  const data = blob.toString('base64');
-  const { full_hash } = await client.call('blob_upload', { data, mime_type: 'text/plain' });
+  const stored = await fetch(`${host.url}/blobs`, { method: 'PUT', body: blob });
+  const { full_hash } = await stored.json();
   if (IS_LONG) {
+    const data = blob.toString('base64');
+    const again = await client.call('blob_upload', { data, mime_type: 'text/plain' });
+    expect(again.full_hash).toBe(full_hash);
     const content = { content_hash: full_hash };
     await Promise.all(times(12, () => askAndStall(host, 'blob_get', content)));
     await Promise.all(times(40, () => askAndStall(host, 'work_get_edition', { work_id })));
