@@ -15,8 +15,8 @@ import { Inbox } from './edge/inbox.js';
 import { type Share, type Transit, TRANSIT_LIMIT } from './edge/transit.js';
 import { isLarge, type Queue, TURN_MS, type Turns } from './edge/turns.js';
 import type { Caller } from './handlers/handlers.js';
+import { mayWrite } from './handlers/permissions.js';
 import type { Codec, Handshake, ServerFrame } from './protocol/frames.js';
-import { mayWrite } from './visitor.js';
 
 /** Room for the headers of a frame that comes in many fragments. */
 const FRAMING_BYTES = LARGE_FRAME_BYTES / 4;

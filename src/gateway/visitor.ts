@@ -1,7 +1,6 @@
 // What the gateway knows of a client before it signs in.
 import type { IncomingMessage } from 'node:http';
 import { clientIpOf, countedAddressOf, isForwarded, isLoopback } from './edge/addresses.js';
-import type { Session } from './sessions.js';
 
 export const PUBLIC_ACCESSES = ['none', 'read', 'write'] as const;
 
@@ -25,9 +24,4 @@ export function visitorOf(
     access: chosen ?? (isLocal ? 'write' : 'read'),
     address: countedAddressOf(clientIpOf(request)),
   };
-}
-
-/** Whether a client has any use for large frames. */
-export function mayWrite({ visitor, session }: { visitor: Visitor; session: Session }): boolean {
-  return visitor.access === 'write' || session.isOperator;
 }

@@ -72,6 +72,12 @@ export class Grabs {
     this.bySession.delete(session);
   }
 
+  releaseUnless(mayKeep: (subject: Hash, session: number) => boolean): void {
+    for (const [subject, session] of this.bySubject) {
+      if (!mayKeep(subject, session)) this.release(subject, session);
+    }
+  }
+
   /** Tells subscribers if a work's holder is not the one that they know of. */
   announce(subject: Hash): void {
     const before = this.announced.get(subject);

@@ -242,6 +242,11 @@ export class Node {
 
   private rightsChanged(): void {
     this.hypertext.matchers.noteRightsChanged();
+    // Not in the midst of a pack, since a release signs a block.
+    this.commit.afterFlush(() => {
+      const { access } = this;
+      this.commit.unattended(() => this.grabs.releaseUnless((subject, session) => access.viewerOf(session).mayEdit(subject)));
+    });
     // A change to open mode may have been waiting for it.
     if (this.federation.isOpenOrOpening) this.federation.attend();
   }

@@ -105,9 +105,9 @@ async function walk({ cluster }, connect, samples, operations = operationsInOrde
   for (const op of operations) {
     for (const payload of payloadsOf(op, samples)) {
       const desk = await connect();
-      const answer = await cluster.finish(
-        desk.exchange({ v: 2, type: 'request', id: 1, op, payload }),
-      );
+      const answering = desk.exchange({ v: 2, type: 'request', id: 1, op, payload });
+      // A decision takes virtual time.
+      const answer = await (OPERATIONS[op].permission === 'admin' ? cluster.finish(answering) : answering);
       expect(answer.code, `${op}: ${answer.message}`).not.toBe('protocol_error');
       exchanges.push({ op, payload, answer });
       await desk.close();
@@ -174,7 +174,8 @@ describe('the same walk', () => {
     const before = await stateOf(world, secrets);
     const samples = samplesOf(world, secrets, secrets.versions[1]);
     const exchanges = await walk(world, world.roles['a reader'], samples);
-    expect(revealing(exchanges, secrets)).toEqual(expect.arrayContaining(SHOWING));
+    const shown = revealing(exchanges, secrets);
+    expect(SHOWING.filter((op) => !shown.includes(op))).toEqual([]);
     expect(await stateOf(world, secrets)).toEqual(before);
   });
 
@@ -183,9 +184,8 @@ describe('the same walk', () => {
     const secrets = await addSecrets(world);
     const samples = { ...samplesOf(world, secrets, secrets.versions[1]), club_id: [world.editors] };
     const exchanges = await walk(world, world.roles['an editor'], samples);
-    expect(revealing(exchanges, secrets)).toEqual(
-      expect.arrayContaining(SHOWING.filter((op) => !op.startsWith('document'))),
-    );
+    const shown = revealing(exchanges, secrets);
+    expect(SHOWING.filter((op) => !shown.includes(op) && !op.startsWith('document'))).toEqual([]);
     const edits = exchanges.filter(
       ({ op, payload }) =>
         OPERATIONS[op].permission === 'edit' && payload.work_id === secrets.work_id,

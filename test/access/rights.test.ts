@@ -3,7 +3,7 @@ import { Cluster, expectConverged } from '../support/cluster.js';
 import { Person } from '../support/person.js';
 import { community, deskAt, groupOf, operatorAt, prepend, publicAt, signedIn } from './desk.js';
 
-const OPEN = { type: 'set', key: 'mode', value: 'open' };
+const OPEN = { type: 'set', policy: 'mode', value: 'open' };
 
 async function rightsOf(desk, work_id) {
   const mayRead = await desk.call('work_can_read', { work_id });

@@ -14,11 +14,11 @@ export async function serve(names = ['a'], staticFolder = undefined, options = {
   const log = { debug() {}, info() {}, warn: note, error: note };
   const gateway = new Gateway({ version: '9.9.9', log, staticFolder, ...options });
   const url = `http://127.0.0.1:${await gateway.listen('127.0.0.1', 0)}`;
-  gateway.serve(member.node, TOKEN, (_, stream) => stream.destroy());
+  const sessions = gateway.serve(member.node, TOKEN, (_, stream) => stream.destroy());
   onTestFinished(async () => {
     await gateway.closeClients();
     await member.node.stop();
     await gateway.close();
   });
-  return { cluster, member, gateway, url, logs, client: await Client.connect(url) };
+  return { cluster, member, sessions, url, logs, client: await Client.connect(url) };
 }

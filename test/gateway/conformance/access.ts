@@ -65,7 +65,7 @@ export default {
   },
 
   async 'lets the operator list sessions, turn clients away and stop the node'(serve) {
-    const { client, gateway } = await serve();
+    const { client, sessions } = await serve();
     await client.call('session_authenticate', OPERATOR);
     await client.createAndGrab('text');
     expect(await client.call('admin_active_sessions')).toEqual([
@@ -81,6 +81,6 @@ export default {
     expect(await client.call('admin_is_accepting_connections')).toBe(false);
     expect((await client.call('admin_server_info')).is_accepting_connections).toBe(false);
     await client.call('admin_shutdown');
-    await gateway.shutdown;
+    await sessions.shutdown;
   },
 };
