@@ -4,6 +4,7 @@ import { Liar } from './liars/liar.js';
 import { Machine, type Surroundings } from './machine.js';
 import type { Observer } from './observer.js';
 import type { Lie } from './scenario/schema.js';
+import { Dice } from './world/dice.js';
 import type { SimulatedLink } from './world/link.js';
 
 /** Does things to machines and the network, and undoes them when their time is up. */
@@ -15,12 +16,15 @@ export class Faults {
   private readonly stranded = new Set<string>();
   private readonly strandedViews = new Map<number, number>();
   private readonly backups = new Map<Machine, { image: Batch; moment: number }>();
+  private readonly dice: Dice;
 
   constructor(
     private readonly world: Surroundings,
     private readonly observer: Observer,
     private readonly machines: Machine[],
-  ) {}
+  ) {
+    this.dice = new Dice(world.seed, 'disks');
+  }
 
   count(kind: string): void {
     this.counts[kind] = (this.counts[kind] ?? 0) + 1;
@@ -48,9 +52,16 @@ export class Faults {
     });
   }
 
-  fillDisk({ disk }: Machine, seconds: number): void {
-    disk.isFull = true;
-    this.cureAfter(seconds, () => (disk.isFull = false));
+  /** A disk that fills slowly gives warning, and its writes fail only in the second half. */
+  fillDisk(machine: Machine, seconds: number): void {
+    const { disk } = machine;
+    const isSlow = this.dice.chance(0.5);
+    if (isSlow) this.cureAfter(seconds / 2, () => (disk.isFull ||= disk.isShort));
+    disk[isSlow ? 'isShort' : 'isFull'] = true;
+    this.cureAfter(seconds, () => {
+      disk.isFull = disk.isShort = false;
+      machine.lookForRoom();
+    });
   }
 
   /** Nothing that these send reaches the rest; unless it is one-way, the same holds in reverse. */

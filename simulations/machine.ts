@@ -4,11 +4,11 @@ import type { FederationMode } from '../src/governance/policy.js';
 import { Identity } from '../src/ledger/identity.js';
 import { Node } from '../src/node/node.js';
 import { type Log, messageOf } from '../src/runtime/log.js';
-import type { Batch } from '../src/storage/store.js';
+import { type Batch, DiskFullError } from '../src/storage/store.js';
 import type { Role, Site } from './clients/site.js';
 import { SimulatedPort } from './simulated-port.js';
 import { Dice, type Range } from './world/dice.js';
-import { Disk, DiskFullError } from './world/disk.js';
+import { Disk } from './world/disk.js';
 import type { Hub } from './world/network.js';
 import { Process } from './world/process.js';
 import type { Scheduler } from './world/scheduler.js';
@@ -47,6 +47,7 @@ export class Machine implements Site {
   private nextKey: Uint8Array | undefined;
   /** How many faults keep it from being started. */
   private holds = 1;
+  private isReadOnly = false;
   private readonly dice: Dice;
   private readonly log: Log;
 
@@ -109,30 +110,35 @@ export class Machine implements Site {
     });
   }
 
+  /** A node that a failed write has left read-only starts over once its disk has room. */
+  lookForRoom(): void {
+    if (this.isReadOnly && !this.disk.isFull) this.stop();
+  }
+
   /** Call it while the node is down. */
   replaceDisk(image?: Batch): void {
     this.disk = this.newDisk(image);
   }
 
-  private boot(): void {
+  private boot(isReadOnly = false): void {
     if (this.holds > 0 || this.process !== undefined) return;
     const { world, name, flags, secretKey, dice, log } = this;
     const process = (this.process = new Process(world.scheduler, () => this.skewMs));
     const starting = Node.start({
-      ...{ secretKey, nextKey: () => this.makeNextKey(), name, mode: flags.mode },
+      ...{ secretKey, nextKey: () => this.makeNextKey(), name, mode: flags.mode, isReadOnly },
       peers: flags.peers.map((address) => ({ address })),
       invite: flags.invite === undefined ? undefined : decodeInvite(flags.invite),
       network: world.hub.network(this.id, name, process),
       ...{ store: this.disk.open(process), clock: process, random: dice, log },
     });
     starting.then(
-      (node) => this.supervise(node, process),
+      (node) => this.supervise(node, process, isReadOnly),
       (error: unknown) => log.error({}, `cannot start: ${messageOf(error)}`),
     );
   }
 
   /** Does for the node what `xudanu run` and a service manager do. */
-  private supervise(node: Node, process: Process): void {
+  private supervise(node: Node, process: Process, isReadOnly: boolean): void {
     if (!process.isAlive) return;
     this.node = node;
     void node.failure.then((error) => {
@@ -140,7 +146,8 @@ export class Machine implements Site {
         this.log.error({ err: error }, `failed: ${messageOf(error)}`);
       if (!process.isAlive) return;
       this.kill({ isSilent: false });
-      this.world.scheduler.after(RESTART_MS, () => this.boot());
+      if (error instanceof DiskFullError) this.boot(true);
+      else this.world.scheduler.after(RESTART_MS, () => this.boot());
     });
     void node.federation.succession().then((successor) => {
       const { nextKey } = this;
@@ -150,7 +157,9 @@ export class Machine implements Site {
       };
       process.after(HANDOVER_MS, () => this.stop(adopt));
     });
+    this.isReadOnly = isReadOnly;
     this.world.started(this);
+    this.lookForRoom();
   }
 
   private makeNextKey(): Uint8Array {

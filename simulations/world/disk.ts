@@ -1,9 +1,7 @@
 import { MemoryStore } from '../../src/storage/memory-store.js';
-import type { Batch, Store } from '../../src/storage/store.js';
+import { type Batch, DiskFullError, type Store } from '../../src/storage/store.js';
 import type { Dice, Range } from './dice.js';
 import type { Process } from './process.js';
-
-export class DiskFullError extends Error {}
 
 export interface DiskOptions {
   readonly dice: Dice;
@@ -14,7 +12,10 @@ export interface DiskOptions {
 
 /** A disk on which a write takes time, and is there whole or not at all if its process dies first. */
 export class Disk {
+  /** Every write fails. */
   isFull = false;
+  /** It says that it has no room, and still takes writes. */
+  isShort = false;
   private readonly contents = new Map<string, Uint8Array | undefined>();
   private readonly durable = new MemoryStore();
 
@@ -42,6 +43,7 @@ export class Disk {
       scan: (range) => durable.scan(range),
       keys: (range) => durable.keys(range),
       write: (batch) => this.write(process, new Map(batch)),
+      room: () => (this.isShort ? 0 : Infinity),
       close: () => Promise.resolve(),
     };
   }

@@ -15,7 +15,8 @@ import { Shelf } from './shelf.js';
 import { type Submission, Upload, type UploadOptions } from './upload.js';
 import { Wants } from './wants.js';
 
-export interface BlobsOptions extends FoldersOptions, Pick<UploadOptions, 'announce' | 'sizeMax'> {
+export interface BlobsOptions
+  extends FoldersOptions, Pick<UploadOptions, 'announce' | 'sizeMax' | 'room'> {
   readonly self: NodeId;
   readonly clock: Clock;
   readonly drops: Drops;
@@ -59,6 +60,11 @@ export class Blobs {
   async open(): Promise<void> {
     await this.wants.open();
     await this.folders.open();
+  }
+
+  /** In place of {@link open}: what the last run left loose stays. */
+  openWants(): Promise<void> {
+    return this.wants.open();
   }
 
   /** Refuses uploads from now on, and resolves once nothing more is being deleted. */

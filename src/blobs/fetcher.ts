@@ -7,6 +7,7 @@ import { Quotas } from '../replication/quotas.js';
 import type { Clock, Timer } from '../runtime/clock.js';
 import { KiB } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import { isSamePiece } from './announcement.js';
 import type { Pursuit } from './pursuit.js';
 import type { WantedChunk, Wants } from './wants.js';
@@ -24,6 +25,7 @@ const CHUNK_OVERHEAD_BYTES = KiB / 2;
 export interface FetcherOptions {
   readonly wants: Wants;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly clock: Clock;
   readonly drops: Drops;
   readonly membership: () => Membership;
@@ -60,7 +62,7 @@ export class Fetcher {
   private readonly awaited = new Map<Pursuit, Request>();
   /** Apart from those of blocks, so that a member's large blob does not hold up its text. */
   private readonly quotas: Quotas;
-  /** Runs when a peer with something to offer will have its quota back. */
+  /** Runs when a peer with something to offer will have its quota back, or the disk may have room. */
   private resumption: Timer | undefined;
 
   constructor(private readonly options: FetcherOptions) {
@@ -132,6 +134,11 @@ export class Fetcher {
   fetchNext(): void {
     this.resumption?.cancel();
     const offering = [...this.sources.values()].filter((source) => source.offered.size > 0);
+    const { clock, room } = this.options;
+    if (offering.length > 0 && room.isFull) {
+      this.resumption = clock.after(room.delayMs, () => this.fetchNext());
+      return;
+    }
     offering.sort((a, b) => a.chunkMs - b.chunkMs);
     for (const source of offering) this.askFor(source.urgent, source);
     for (const source of offering) this.askFor(source.offered.keys(), source);
@@ -139,7 +146,7 @@ export class Fetcher {
     const delays = offering.map(({ peer }) => this.quotas.delayMs(peer.id)).filter((ms) => ms > 0);
     if (delays.length === 0) return;
     const delayMs = Math.min(...delays, PATIENCE_MS_MAX);
-    this.resumption = this.options.clock.after(delayMs, () => this.fetchNext());
+    this.resumption = clock.after(delayMs, () => this.fetchNext());
   }
 
   private take({ source, pursuit, chunk }: Request, bytes: Uint8Array): void {

@@ -4,6 +4,7 @@ import type { Clock } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import { BLOB_CHUNK_BYTES } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import { type Announcement, type ImageSize, type Manifest } from './announcement.js';
 import { Draft } from './draft.js';
 import type { Folders } from './folders.js';
@@ -36,6 +37,7 @@ export interface UploadOptions {
   readonly wants: Wants;
   readonly folders: Folders;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly clock: Clock;
   readonly sizeMax: () => number;
   readonly isTakenDown: (hash: Hash) => boolean;
@@ -63,6 +65,7 @@ export class Upload {
     const { parts, size, depict } = this.submission;
     try {
       this.checkSize(size ?? 0);
+      this.options.room.admit(size);
       for await (const part of parts) await this.take(part);
       const manifest = this.manifest();
       const isNew = this.existing(manifest) === undefined;
@@ -88,6 +91,7 @@ export class Upload {
   /** Waiting for the disk paces the client, and lets others be served between chunks. */
   private async writeTail(): Promise<void> {
     this.checkRunning();
+    this.options.room.admit(BLOB_CHUNK_BYTES);
     const chunk = this.tail.finish();
     this.tail.reset();
     this.chunks.push(hashOfBytes(chunk));

@@ -13,14 +13,17 @@ import {
   writeNextKey,
   writeSecret,
 } from '../storage/data-directory.js';
+import { LevelStore } from '../storage/level-store.js';
 import { MemoryStore } from '../storage/memory-store.js';
-import type { Store } from '../storage/store.js';
+import { DiskFullError, type Store } from '../storage/store.js';
+import { DiskWatch } from './disk-watch.js';
 
 const TOKEN_BYTES = 32;
 
 /** Where a running node keeps its store and its secrets: a data directory, or memory. */
 export class Home {
   private next: Uint8Array | undefined;
+  private readonly watch: DiskWatch | undefined;
 
   private constructor(
     readonly store: Store,
@@ -30,6 +33,7 @@ export class Home {
     readonly isDurable: boolean,
   ) {
     if (folder !== undefined && isDurable) this.next = readNextKey(folder);
+    if (store instanceof LevelStore) this.watch = new DiskWatch(store);
   }
 
   static async open(dataDir: string | undefined): Promise<Home> {
@@ -66,7 +70,24 @@ export class Home {
     this.next = undefined;
   }
 
+  /** Resolves once a store that ran out of space is worth reopening. */
+  async roomReturned(): Promise<void> {
+    await this.watch?.roomReturned();
+  }
+
+  /** False if the room has gone again. The store is then closed until a later call succeeds. */
+  async reopenStore(): Promise<boolean> {
+    try {
+      if (this.store instanceof LevelStore) await this.store.reopen();
+      return true;
+    } catch (error) {
+      if (error instanceof DiskFullError) return false;
+      throw error;
+    }
+  }
+
   async close(): Promise<void> {
+    await this.watch?.stop();
     if (this.folder !== undefined && !this.isDurable)
       rmSync(this.folder, { recursive: true, force: true });
     await this.store.close();

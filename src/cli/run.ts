@@ -9,7 +9,7 @@ import type { PublicAccess } from '../gateway/visitor.js';
 import { DecodeError } from '../ledger/bytes.js';
 import type { Node, NodeOptions } from '../node/node.js';
 import { type Log, messageOf } from '../runtime/log.js';
-import { DamageError } from '../storage/store.js';
+import { DamageError, DiskFullError } from '../storage/store.js';
 import { boundGateway } from './bound-gateway.js';
 import { CertificateFiles, type TlsFlags } from './certificate-files.js';
 import { formatAddress, type GatewayAddress, parseRunArguments } from './gateway-address.js';
@@ -55,6 +55,9 @@ export async function run(
   const interrupted = interruption();
   const log = logOf(flags.name);
   const certificate = CertificateFiles.follow(flags, log);
+  process.stdout.on('error', (error) =>
+    log.warn({ cause: messageOf(error) }, 'cannot print the URL'),
+  );
   const { staticDir } = flags;
   const site = staticDir === undefined ? undefined : await StaticFolder.open(staticDir);
   const home = await Home.open(dataDir);
@@ -62,11 +65,7 @@ export async function run(
     if (dataDir !== undefined) keepSecretsPrivate(dataDir, log);
     if (home.folder !== undefined) await site?.checkApartFrom(home.folder);
     const serving = { address, home, site, certificate, flags, invite, log, interrupted };
-    // Under a new key, the node starts over on the same port.
-    for (let port = await serve(serving, undefined); port !== undefined;) {
-      home.adoptNextKey();
-      port = await serve(serving, port);
-    }
+    await serveUntilStopped(serving);
     log.info({}, 'stopped');
   } catch (error) {
     if (!(error instanceof DamageError || error instanceof DecodeError)) throw error;
@@ -75,6 +74,7 @@ export async function run(
       cause: error,
     });
   } finally {
+    if (home.folder !== undefined) clearWhereabouts(home.folder);
     await home.close();
   }
 }
@@ -90,8 +90,33 @@ interface Serving {
   readonly interrupted: Promise<unknown>;
 }
 
-/** Serves under one key. Returns the gateway's port if it is to go on under the next. */
-async function serve(serving: Serving, lastPort: number | undefined): Promise<number | undefined> {
+type Ending = 'stopped' | 'rekeyed' | 'disk-full' | 'room-returned';
+
+/** What passes from one node of this process to the next. */
+interface Course {
+  /** The gateway's, once its URL has been printed. */
+  port: number | undefined;
+  isReadOnly: boolean;
+}
+
+/** The node starts over on the same port: under a new key, or from what a full disk holds. */
+async function serveUntilStopped(serving: Serving): Promise<void> {
+  const { home, log, interrupted } = serving;
+  const course: Course = { port: undefined, isReadOnly: false };
+  for (;;) {
+    const ending = await serve(serving, course);
+    if (ending === 'stopped') return;
+    course.isReadOnly = ending === 'disk-full';
+    if (ending === 'rekeyed') home.adoptNextKey();
+    while (ending === 'room-returned' && !(await home.reopenStore())) {
+      log.warn({}, 'the disk is full again, and the store cannot open until there is room');
+      if (await Promise.race([interrupted.then(() => true), home.roomReturned()])) return;
+    }
+  }
+}
+
+async function serve(serving: Serving, course: Course): Promise<Ending> {
+  const { port: lastPort, isReadOnly } = course;
   const { address, home, flags, invite, log, interrupted } = serving;
   const { store, secretKey, folder } = home;
   const token = home.token();
@@ -111,12 +136,18 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
       ...{ peers: flags.peer ?? [], mode: flags.federationMode, invite, name: flags.name },
       ...{ listen: flags.p2pListen, announce: flags.p2pAnnounce ?? [] },
       commandFlags: folder && ` --data-dir ${quoted(folder)}`,
+      isReadOnly,
     });
     try {
       const sessions = gateway.serve(node, token, (...upgrade) =>
         network.acceptUpgrade(...upgrade),
       );
-      if (folder !== undefined) leaveWhereabouts(folder, bound, node.id);
+      try {
+        if (folder !== undefined) leaveWhereabouts(folder, bound, node.id);
+      } catch (error) {
+        log.warn({ cause: messageOf(error) }, 'cannot leave the URL for commands; they need --url');
+      }
+      course.port = bound.port;
       if (lastPort === undefined) {
         process.stdout.write(
           `${bound.scheme}://${formatAddress({ ...address, port: bound.port })}\n`,
@@ -127,14 +158,19 @@ async function serve(serving: Serving, lastPort: number | undefined): Promise<nu
       warnOfSurprises(serving, node);
 
       const failed = node.failure.then((error) => Promise.reject(asStoreFailure(error)));
-      const rekeyed = rekeying(node, home).then(() => bound.port);
-      const stopped = Promise.race([interrupted, sessions.shutdown]).then(() => undefined);
-      return await Promise.race([stopped, failed, rekeyed]);
+      const stopped = Promise.race([interrupted, sessions.shutdown]).then((): Ending => 'stopped');
+      const changed = isReadOnly
+        ? home.roomReturned().then((): Ending => 'room-returned')
+        : rekeying(node, home).then((): Ending => 'rekeyed');
+      return await Promise.race([stopped, failed, changed]);
     } finally {
       await gateway.closeClients();
       await node.stop();
-      if (folder !== undefined) clearWhereabouts(folder);
     }
+  } catch (error) {
+    if (!(error instanceof DiskFullError)) throw error;
+    log.warn({ cause: error.message }, 'a write failed; serving reads alone until there is room');
+    return 'disk-full';
   } finally {
     await gateway.close();
   }
@@ -158,7 +194,7 @@ function warnOfSurprises({ home, flags, log }: Serving, node: Node): void {
 }
 
 function asStoreFailure(error: unknown): Error {
-  if (error instanceof DamageError) return error;
+  if (error instanceof DamageError || error instanceof DiskFullError) return error;
   const safety = 'all that was acknowledged is on disk';
   return new Error(`stopped, because a write failed: ${messageOf(error)}; ${safety}`);
 }
@@ -177,6 +213,9 @@ async function listen(
 }
 
 function logOf(name: string | undefined): Log {
+  const stream = destination({ fd: STANDARD_ERROR, sync: true });
+  // The log may lie on the disk that is full. Its lines then wait for the next that can be written.
+  stream.on('error', () => undefined);
   return pino(
     {
       base: name === undefined ? null : { name },
@@ -184,6 +223,6 @@ function logOf(name: string | undefined): Log {
       formatters: { level: (level) => ({ level }) },
       hooks: { streamWrite: redacted },
     },
-    destination({ fd: STANDARD_ERROR, sync: true }),
+    stream,
   );
 }

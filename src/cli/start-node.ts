@@ -29,6 +29,7 @@ interface Listening {
 /** Starts a node on the real clock and network. */
 export async function startNode(options: StartOptions): Promise<StartedNode> {
   const { store, gateway, listen, log } = options;
+  if (options.isReadOnly === true) return startOn([], options);
   if (listen !== undefined) return startOn(listen, options);
 
   const last = lastListening(store);

@@ -15,6 +15,9 @@ export type Whereabouts = z.output<typeof whereabouts>;
 
 export function leaveWhereabouts(folder: string, bound: BoundGateway, node: string): void {
   const url = `${bound.scheme}://${formatAddress({ host: LOOPBACK_OF[bound.ip] ?? bound.ip, port: bound.port })}`;
+  const last = readWhereabouts(folder);
+  // On a full disk, writing it again could only empty it.
+  if (last?.url === url && last.node_id === node) return;
   writeFileSync(join(folder, FILE), `${JSON.stringify({ url, node_id: node })}\n`);
 }
 

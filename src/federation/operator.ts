@@ -35,6 +35,8 @@ export interface OperatorOptions {
   /** The secret that is to replace this node's. It is on disk, and the same until it has. */
   readonly nextKey: () => Uint8Array;
   readonly addresses: () => readonly string[];
+  /** Throws a refusal if nothing can be flushed. */
+  readonly checkWritable: () => void;
   /** Whether another voter comes to hold all that this node holds, within so long. */
   readonly isHandedOver: (patienceMs: number) => Promise<boolean>;
 }
@@ -70,6 +72,7 @@ export class Operator {
     if (!council.membership.isVoter(this.federation.context.identity.id)) {
       throw new Refusal('invalid_argument', 'this node is a replica; give the command at a voter');
     }
+    this.options.checkWritable();
     return invites.issue(this.options.addresses(), lifetimeSeconds);
   }
 
@@ -107,6 +110,7 @@ export class Operator {
   }
 
   async leave(force: boolean): Promise<Verdict> {
+    this.options.checkWritable();
     checkAccepted({ events: [], refusal: this.seat().outbox.refusalOf([{ type: 'leave' }]) });
     if (!force && !(await this.options.isHandedOver(DECISION_PATIENCE_MS))) {
       const advice = 'try again once one has caught up, or leave them behind with --force';
@@ -119,6 +123,7 @@ export class Operator {
   }
 
   rotateKey(): Promise<Verdict> {
+    this.options.checkWritable();
     const purpose = { domain: Domain.rotation, federation: this.seat().founding.id };
     const next = new Identity(this.options.nextKey());
     const proof = signText(next, purpose, this.federation.context.identity.id);
@@ -159,6 +164,7 @@ export class Operator {
   }
 
   private async order(acts: Act[], force: boolean): Promise<Ending | undefined> {
+    this.options.checkWritable();
     const { outbox, council } = this.seat();
     checkAccepted({ events: [], refusal: outbox.refusalOf(acts) });
     if (!force) this.checkQuorumAfter(acts);

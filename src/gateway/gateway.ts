@@ -140,7 +140,8 @@ export class Gateway {
       node_id: node.id,
       federation_id: federationId,
     };
-    return { status: 'ok', ...identity, mode, role, members, voters, peers, digest };
+    const disk = node.room.isFull ? { disk: 'full' } : {};
+    return { status: 'ok', ...identity, mode, role, members, voters, peers, digest, ...disk };
   }
 }
 

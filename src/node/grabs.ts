@@ -3,6 +3,7 @@ import { RELEASED, SESSION_BOUND } from '../replication/bulletin.js';
 import type { Lease } from '../replication/leases.js';
 import { GRABS_PER_NODE_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
+import type { GroupCommit } from '../storage/group-commit.js';
 import type { WorkEvents } from './work-events.js';
 
 /** 20 bits of a node's id, which with a session's 32 stay below 2^53. */
@@ -10,6 +11,8 @@ const NODE_DIGITS_IN_SESSION = 5;
 
 export interface GrabsOptions {
   readonly events: WorkEvents;
+  readonly commit: GroupCommit;
+  readonly mayEdit: (subject: Hash, session: number) => boolean;
   readonly leaseOn: (subject: Hash) => Lease | undefined;
   readonly publish: (subject: Hash, session: number) => void;
 }
@@ -20,6 +23,7 @@ export class Grabs {
   private readonly bySession = new Map<number, Set<Hash>>();
   /** The holders that subscribers were last told of. */
   private readonly announced = new Map<Hash, number>();
+  private isReviewDue = false;
 
   constructor(private readonly options: GrabsOptions) {}
 
@@ -72,10 +76,12 @@ export class Grabs {
     this.bySession.delete(session);
   }
 
-  releaseUnless(mayKeep: (subject: Hash, session: number) => boolean): void {
-    for (const [subject, session] of this.bySubject) {
-      if (!mayKeep(subject, session)) this.release(subject, session);
-    }
+  /** A grab ends with the right to edit; but not in the midst of a pack, as a release signs a block. */
+  noteRightsChanged(): void {
+    if (this.isReviewDue || this.bySubject.size === 0) return;
+    const { commit } = this.options;
+    this.isReviewDue = true;
+    commit.afterFlush(() => commit.unattended(() => this.review()));
   }
 
   /** Tells subscribers if a work's holder is not the one that they know of. */
@@ -89,6 +95,13 @@ export class Grabs {
     const { events } = this.options;
     if (before !== undefined) events.tell(subject, { type: 'released', session: before });
     if (after !== undefined) events.tell(subject, { type: 'grabbed', session: after });
+  }
+
+  private review(): void {
+    this.isReviewDue = false;
+    for (const [subject, session] of this.bySubject) {
+      if (!this.options.mayEdit(subject, session)) this.release(subject, session);
+    }
   }
 }
 

@@ -3,6 +3,7 @@ import type { Clock } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
 import type { Random } from '../runtime/random.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import { Settings, SETTINGS_PREFIX } from '../storage/settings.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { Agenda } from '../transclusion/agenda.js';
@@ -38,6 +39,7 @@ export interface HypertextOptions {
   readonly sign: () => void;
   readonly store: StagedStore;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly clock: Clock;
   readonly random: Random;
   readonly log: Log;
@@ -97,6 +99,11 @@ export class Hypertext {
   async start(): Promise<void> {
     await this.indexer.start();
     this.matchers.start();
+  }
+
+  /** In place of {@link start}: searches are served, and recorders rest. */
+  startIndex(): Promise<void> {
+    return this.indexer.start();
   }
 
   stop(): void {

@@ -152,7 +152,7 @@ export class Matchers {
     const { fossil, workId } = matcher;
     for (const { id, isDirect } of await indexer.search(() => this.search(matcher))) {
       const source = { sourceWorkId: workId, sourceEditionId: null };
-      await recorders.record(fossil.id, { element: elementOf(fossil, id), isDirect, ...source });
+      await recorders.observe(fossil.id, { element: elementOf(fossil, id), isDirect, ...source });
     }
   }
 

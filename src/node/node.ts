@@ -19,6 +19,8 @@ import type { Log } from '../runtime/log.js';
 import { Notices } from '../runtime/notices.js';
 import type { Random } from '../runtime/random.js';
 import { GroupCommit } from '../storage/group-commit.js';
+import { ReadOnlyStore } from '../storage/read-only-store.js';
+import { NoRoomRefusal, Room } from '../storage/room.js';
 import { Settings } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
@@ -56,6 +58,8 @@ export interface NodeOptions {
   readonly name?: string | undefined;
   /** What points a `federation` command at this node, with a space before it. */
   readonly commandFlags?: string | undefined;
+  /** For a store in which a write has failed: the node serves reads, and stays off the network. */
+  readonly isReadOnly?: boolean | undefined;
 }
 
 export interface NodeStatus extends Overview {
@@ -90,6 +94,7 @@ export class Node {
   readonly federation: Federation;
   readonly operator: Operator;
   readonly origins: GatewayOrigins;
+  readonly room: Room;
   /** Resolves if the node can no longer write to its store. It has then stopped answering. */
   readonly failure: Promise<unknown>;
 
@@ -113,10 +118,11 @@ export class Node {
       this.hypertext.stage();
       library.stage();
     });
+    const room = (this.room = new Room(options.store, clock, options.log));
     const events = new WorkEvents(commit);
     const conflictEvents: ConflictEvents = new ConflictEvents(library, commit, clock);
     const scribe: Scribe = new Scribe({
-      ...{ identity, replica, commit, clock },
+      ...{ identity, replica, commit, room, clock },
       signed: (pack) => replicator.blocks.publish(pack),
       revised: (applied, session) => {
         const { stored, revision } = applied;
@@ -128,7 +134,8 @@ export class Node {
       },
     });
     const grabs: Grabs = new Grabs({
-      events,
+      ...{ events, commit },
+      mayEdit: (subject, session) => this.access.viewerOf(session).mayEdit(subject),
       leaseOn: (subject) => replicator.leases.holderOf(subject),
       publish: (subject, session) => {
         // So that peers have a holder's last edit before they hear of its release.
@@ -146,6 +153,7 @@ export class Node {
       identity,
       name,
       commit,
+      room,
       book,
       notices: new Notices(options.log, clock),
     };
@@ -193,7 +201,7 @@ export class Node {
     this.documents = new Documents(replica, identity.id, writer);
     this.hypertext = new Hypertext({
       ...{ ...options, self: identity.id, replica, works: this.reader, writer, store, commit },
-      ...{ sign, access: this.access },
+      ...{ room, sign, access: this.access },
     });
     this.blobs = new Blobs({
       ...{ ...shared, self: identity.id, store, disk: options.store, drops: replicator.drops },
@@ -207,6 +215,10 @@ export class Node {
     this.federation = federation;
     this.operator = new Operator(federation, {
       ...{ nextKey: options.nextKey, addresses },
+      // The store's headroom is there for governance, so that a flooder can be expelled.
+      checkWritable: () => {
+        if (options.isReadOnly === true) throw new NoRoomRefusal();
+      },
       isHandedOver: async (patienceMs) => {
         commit.atomically(() => scribe.sign());
         const blocks = replicator.receipts.areHeadsHeld(patienceMs);
@@ -225,6 +237,7 @@ export class Node {
 
   /** Reads the store's indexes, and starts the network. The store stays the caller's to close. */
   static async start(options: NodeOptions): Promise<Node> {
+    if (options.isReadOnly === true) return Node.startReadOnly(options);
     const store = new StagedStore(options.store);
     const node = new Node(options, store, await Replica.open(store));
     try {
@@ -240,13 +253,28 @@ export class Node {
     return node;
   }
 
+  /** It starts nothing that would vote, sign or record. To its peers it is down. */
+  private static async startReadOnly(options: NodeOptions): Promise<Node> {
+    const disk = new ReadOnlyStore(options.store);
+    const store = new StagedStore(disk);
+    const node = new Node({ ...options, store: disk }, store, await Replica.open(store));
+    node.federation.stop();
+    try {
+      await node.hypertext.startIndex();
+      await node.blobs.openWants();
+      node.blobs.charterChanged();
+      await node.settled();
+    } catch (error) {
+      await node.stop();
+      throw error;
+    }
+    disk.endStartUp();
+    return node;
+  }
+
   private rightsChanged(): void {
     this.hypertext.matchers.noteRightsChanged();
-    // Not in the midst of a pack, since a release signs a block.
-    this.commit.afterFlush(() => {
-      const { access } = this;
-      this.commit.unattended(() => this.grabs.releaseUnless((subject, session) => access.viewerOf(session).mayEdit(subject)));
-    });
+    this.grabs.noteRightsChanged();
     // A change to open mode may have been waiting for it.
     if (this.federation.isOpenOrOpening) this.federation.attend();
   }

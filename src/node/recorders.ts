@@ -4,6 +4,7 @@ import type { Clock } from '../runtime/clock.js';
 import { RECORDER_TERMS_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import type { Agenda } from '../transclusion/agenda.js';
 import type { Fossil, Fossils, Recorded, RecorderQuery } from '../transclusion/fossils.js';
 import type { Steps } from '../transclusion/steps.js';
@@ -29,6 +30,7 @@ export interface RecordersOptions {
   readonly endorsements: Endorsements;
   readonly agenda: Agenda;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly clock: Clock;
   /** Told of each recorder that is made or extinguished. */
   readonly changed: (fossil: Fossil) => void;
@@ -45,13 +47,20 @@ export class Recorders {
   /** Returns the recorder's id. */
   create(query: RecorderQuery): number {
     const { fossils, changed } = this.options;
+    this.options.room.admit();
     const id = fossils.add(query, this.pinsOf(query), this.now());
     changed(fossils.get(id));
     return id;
   }
 
+  /** A client's {@link observe}. */
+  record(id: number, observation: Observation): Promise<boolean> {
+    this.options.room.admit();
+    return this.observe(id, observation);
+  }
+
   /** False if the recorder is unknown or extinct, does not take it, or has it already. */
-  async record(id: number, { position, ...observed }: Observation): Promise<boolean> {
+  async observe(id: number, { position, ...observed }: Observation): Promise<boolean> {
     const { fossils } = this.options;
     const fossil = fossils.find(id);
     if (fossil === undefined || (fossil.isDirectOnly && !observed.isDirect)) return false;
@@ -90,21 +99,22 @@ export class Recorders {
     const fossil = this.options.fossils.get(id);
     if (fossil.isExtinct && step > 0)
       throw new Refusal('invalid_argument', `recorder ${id} is extinct`);
+    this.options.room.admit();
     const referenceCount = Math.max(fossil.referenceCount + step, 0);
     this.options.fossils.update(id, { referenceCount });
-    if (referenceCount === 0) this.extinguish(id);
+    if (referenceCount === 0) this.end(id);
     return referenceCount;
   }
 
   /** It records no more, and keeps its results until a purge. */
   extinguish(id: number): void {
-    const { fossils, changed } = this.options;
-    fossils.update(id, { isExtinct: true });
-    changed(fossils.get(id));
+    this.options.room.admit();
+    this.end(id);
   }
 
   /** Deletes the extinct recorders, and says how many they were. */
   purge(): Promise<number> {
+    this.options.room.admit();
     return this.options.agenda.add('list', this.erodeExtinct());
   }
 
@@ -117,6 +127,12 @@ export class Recorders {
     return subjects.every(
       (subject) => subject === undefined || access.operatorViewer.mayRead(subject),
     );
+  }
+
+  private end(id: number): void {
+    const { fossils, changed } = this.options;
+    fossils.update(id, { isExtinct: true });
+    changed(fossils.get(id));
   }
 
   private *erodeExtinct(): Steps<number> {

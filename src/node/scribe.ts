@@ -7,6 +7,7 @@ import type { Clock } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import type { Applied, Arrival } from './library.js';
 import type { Replica } from './replica.js';
 
@@ -22,6 +23,7 @@ export interface ScribeOptions {
   readonly identity: Identity;
   readonly replica: Replica;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly clock: Clock;
   readonly signed: (pack: Pack) => void;
   readonly revised: (applied: Applied, session: number) => void;
@@ -48,11 +50,12 @@ export class Scribe {
     return this.invalid;
   }
 
-  /** Applies a valid change that this node has made. */
+  /** Applies a valid change that this node has made, or refuses it for lack of room. */
   write(change: Change, session: number): Applied {
-    const { replica, commit, revised } = this.options;
+    const { replica, commit, room, revised } = this.options;
+    const weight = weightOfChange(change);
+    room.admit(weight);
     const outcome = commit.atomically(() => {
-      const weight = weightOfChange(change);
       commit.touch(weight);
       if (this.open !== undefined && this.open.weight + weight > BLOCK_WEIGHT_MAX) this.sign();
       const open = (this.open ??= this.openBlock());

@@ -8,6 +8,7 @@ import { type Clock, Coalescer, type Timer } from '../runtime/clock.js';
 import { present } from '../runtime/invariant.js';
 import { PACK_BYTES_MAX } from '../runtime/limits.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import type { Drops } from './drops.js';
 import {
   encodeMessage,
@@ -32,6 +33,7 @@ export type SyncMessage = Extract<Message, { type: 'heads' | 'push' | 'pull' | '
 export interface BlockSyncOptions {
   readonly ledger: Ledger;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly drops: Drops;
   readonly clock: Clock;
   readonly membership: () => Membership;
@@ -71,7 +73,7 @@ export class BlockSync {
     this.waste = new Waste(options.clock);
     this.resends = new Resends(options.clock);
     this.puller = new Puller(options.ledger, options.commit, options.clock, (node) =>
-      Math.max(this.quotas.delayMs(node), this.waste.delayMs(node)),
+      Math.max(this.quotas.delayMs(node), this.waste.delayMs(node), options.room.delayMs),
     );
     this.announcer = new Coalescer(options.clock, ANNOUNCE_DELAY_MS, () => {
       for (const peer of this.uninformed) peer.whenClear(this.sessionOf(peer).announce);
@@ -156,11 +158,12 @@ export class BlockSync {
   }
 
   private receivePush(source: Peer, bytes: Uint8Array): void {
-    const { commit, membership, isLinked } = this.options;
+    const { commit, room, membership, isLinked } = this.options;
     // A push is read only if the largest could be afforded, so repeated pushes hold up no pull.
     const isPaced =
       this.quotas.delayMs(source.id) > 0 || this.waste.delayMs(source.id, PACK_BYTES_MAX) > 0;
-    const verdict = commit.isBacklogged || isPaced ? undefined : this.screen(source, bytes);
+    const isBehind = commit.isBacklogged || room.isFull;
+    const verdict = isBehind || isPaced ? undefined : this.screen(source, bytes);
     if (verdict === undefined || verdict.kind === 'unattached') {
       this.puller.noteAhead(source);
     } else if (verdict.kind !== 'new') {

@@ -10,6 +10,7 @@ import type { Log } from '../runtime/log.js';
 import type { Notices } from '../runtime/notices.js';
 import type { Random } from '../runtime/random.js';
 import type { GroupCommit } from '../storage/group-commit.js';
+import type { Room } from '../storage/room.js';
 import type { AddressBook } from './address-book.js';
 import { type BlobMessage, isBlobMessage } from './blob-messages.js';
 import { BlockSync } from './block-sync.js';
@@ -53,6 +54,7 @@ export interface ReplicatorOptions {
   readonly name: string;
   readonly ledger: Ledger;
   readonly commit: GroupCommit;
+  readonly room: Room;
   readonly book: AddressBook;
   readonly governance: () => Governance;
   readonly blobs: () => BlobLinks;

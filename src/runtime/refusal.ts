@@ -9,6 +9,7 @@ export type RefusalCode =
   | 'already_grabbed'
   | 'invalid_argument'
   | 'work_not_found'
+  | 'internal'
   | 'server_shutting_down';
 
 /** A request that the node will not carry out. Nothing has changed. */

@@ -15,7 +15,7 @@ import { dirname, join, resolve } from 'node:path';
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { messageOf } from '../runtime/log.js';
 import { LevelStore, StoreLockedError } from './level-store.js';
-import type { Store } from './store.js';
+import { DiskFullError } from './store.js';
 import { readText } from './text-file.js';
 
 export const FORMAT_VERSION = 1;
@@ -32,7 +32,7 @@ export class DataDirectoryError extends Error {
 }
 
 export interface DataDirectory {
-  readonly store: Store;
+  readonly store: LevelStore;
   readonly secretKey: Uint8Array;
   /** Whether opening it also initialized it. */
   readonly created: boolean;
@@ -47,7 +47,7 @@ export async function openDataDirectory(
   path: string,
   { create }: { create: boolean },
 ): Promise<DataDirectory> {
-  let store: Store | undefined;
+  let store: LevelStore | undefined;
   try {
     const isNew = !checkFormat(path);
     if (isNew) prepareNew(path, create);
@@ -62,7 +62,11 @@ export async function openDataDirectory(
     if (error instanceof StoreLockedError) {
       throw new DataDirectoryError(`${path} is in use by another xudanu process`);
     }
-    throw new DataDirectoryError(`cannot open ${path}: ${messageOf(error)}`);
+    const cause =
+      error instanceof DiskFullError
+        ? `the disk is full, and opening the store needs a few MiB (${error.message})`
+        : messageOf(error);
+    throw new DataDirectoryError(`cannot open ${path}: ${cause}`);
   }
 }
 

@@ -1,10 +1,20 @@
 import { crc32 } from 'node:zlib';
 import { Level } from 'level';
 import { messageOf } from '../runtime/log.js';
-import { type Batch, DamageError, type KeyRange, type Store, type StoreEntry } from './store.js';
+import { DiskSpace } from './disk-space.js';
+import {
+  type Batch,
+  DamageError,
+  DiskFullError,
+  type KeyRange,
+  type Store,
+  type StoreEntry,
+} from './store.js';
 
 const CHECKSUM_BYTES = 4;
 const AFTER_EVERY_KEY = '\x7f';
+/** LevelDB gives the system's words for ENOSPC, EDQUOT and EFBIG, and not their codes. */
+const OUT_OF_SPACE = /no space left|not enough space|quota exceeded|file too large/i;
 
 /** `Level` has this in Node, and its types leave it out because browsers do not. */
 interface Compacting {
@@ -20,7 +30,14 @@ export class StoreLockedError extends Error {
  * so each value carries one of ours, over its key too.
  */
 export class LevelStore implements Store {
-  private constructor(private readonly db: Level<string, Buffer>) {}
+  readonly space: DiskSpace;
+  /** The latest write. Each waits for the last, so that none can follow one that fails. */
+  private writing: Promise<unknown> = Promise.resolve();
+  private failure: Error | undefined;
+
+  private constructor(private readonly db: Level<string, Buffer>) {
+    this.space = new DiskSpace(db.location);
+  }
 
   static async open(path: string, { create }: { create: boolean }): Promise<LevelStore> {
     const db = new Level<string, Buffer>(path, {
@@ -28,14 +45,21 @@ export class LevelStore implements Store {
       valueEncoding: 'buffer',
       createIfMissing: create,
     });
-    try {
-      await db.open();
-    } catch (error) {
-      const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
-      if (codeOf(cause) === 'LEVEL_LOCKED') throw new StoreLockedError(messageOf(cause));
-      throw new Error(messageOf(cause), { cause: error });
-    }
-    return new LevelStore(db);
+    const store = new LevelStore(db);
+    await store.openWithReserve();
+    return store;
+  }
+
+  /** Whether a write has failed. It can then be read, and not written until it is reopened. */
+  get hasFailed(): boolean {
+    return this.failure !== undefined;
+  }
+
+  /** If it rejects, the store is closed, and may be reopened later. */
+  async reopen(): Promise<void> {
+    await this.close();
+    await this.openWithReserve();
+    this.failure = undefined;
   }
 
   get(key: string): Uint8Array | undefined {
@@ -64,16 +88,60 @@ export class LevelStore implements Store {
         ? { type: 'del' as const, key }
         : { type: 'put' as const, key, value: withChecksum(key, value) },
     );
-    return this.db.batch(operations, { sync: true });
+    const written = this.writing.then(async () => {
+      if (this.failure !== undefined) throw this.failure;
+      try {
+        await this.db.batch(operations, { sync: true });
+      } catch (error) {
+        // LevelDB would append the next write to the torn record, and lose both when it next opens.
+        this.failure = asFailure(error);
+        throw this.failure;
+      }
+    });
+    this.writing = written.catch(() => undefined);
+    return written;
+  }
+
+  room(): number {
+    return this.space.room();
   }
 
   compact(prefix: string): Promise<void> {
     return (this.db as unknown as Compacting).compactRange(prefix, prefix + AFTER_EVERY_KEY);
   }
 
-  close(): Promise<void> {
-    return this.db.close();
+  async close(): Promise<void> {
+    await this.writing;
+    await this.db.close();
   }
+
+  /** Opening rewrites LevelDB's log as a table, which takes space. */
+  private async openWithReserve(): Promise<void> {
+    try {
+      await this.openDatabase();
+    } catch (error) {
+      if (!(error instanceof DiskFullError)) throw error;
+      await this.space.spendReserve();
+      await this.openDatabase();
+    }
+  }
+
+  private async openDatabase(): Promise<void> {
+    try {
+      await this.db.open();
+    } catch (error) {
+      const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
+      if (codeOf(cause) === 'LEVEL_LOCKED') throw new StoreLockedError(messageOf(cause));
+      throw asFailure(cause);
+    }
+  }
+}
+
+function asFailure(cause: unknown): Error {
+  const message = messageOf(cause);
+  return OUT_OF_SPACE.test(message)
+    ? new DiskFullError(message, { cause })
+    : new Error(message, { cause });
 }
 
 function checksum(key: string, value: Uint8Array): number {

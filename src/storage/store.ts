@@ -24,7 +24,14 @@ export interface Store extends StoreReader {
   write(batch: Batch): Promise<void>;
   /** Rewrites the files that hold these keys, if deleted values would otherwise linger in them. */
   compact?(prefix: string): Promise<void>;
+  /** How many more bytes of content it should be given. At 0 it may still take small writes. */
+  room?(): number;
   close(): Promise<void>;
+}
+
+/** A write failed for lack of space. It may be on the disk after all, whole. */
+export class DiskFullError extends Error {
+  override readonly name = 'DiskFullError';
 }
 
 /** What was read back is not what was written. */

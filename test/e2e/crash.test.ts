@@ -88,20 +88,20 @@ describe('in the middle of a burst', () => {
   );
 });
 
-describe('a write that fails', () => {
+describe('a write that fails for another cause than space', () => {
   it('is never acknowledged, and stops the node with one line', async () => {
     const host = await Host.create();
-    const marker = `${host.dataDir}.full`;
+    const marker = `${host.dataDir}.error`;
     await host.startWith({
       nodeFlags: ['--import', DISK_HOOK],
-      env: { DISK_FULL_IF_EXISTS: marker },
+      env: { DISK_ERROR_FILE: marker },
     });
     const client = await host.connect();
     const id = await client.create('kept');
-    writeFileSync(marker, '');
+    writeFileSync(marker, 'Input/output error');
     await expect(client.create('lost')).rejects.toThrow('the socket closed');
     expect(await host.program.exited).toBe(1);
-    expect(host.program.stderr).toMatch(/\nerror: stopped, because a write failed: No space.*\n$/);
+    expect(host.program.stderr).toMatch(/\nerror: stopped, because a write failed: Input.*\n$/);
 
     const again = await (await host.start()).connect();
     expect(await again.call('work_list')).toMatchObject([{ work_id: id, title: 'kept' }]);

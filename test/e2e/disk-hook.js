@@ -1,14 +1,14 @@
-// Loaded into a node with `--import`, to make its real LevelDB slow or full from outside.
-import { existsSync } from 'node:fs';
+// Loaded into a node with `--import`, to make its real LevelDB slow or failing from outside.
+import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Level } from 'level';
 
-const { DISK_DELAY_MS, DISK_FULL_IF_EXISTS } = process.env;
+const { DISK_DELAY_MS, DISK_ERROR_FILE } = process.env;
 const write = Level.prototype._batch;
 
 Level.prototype._batch = async function (...args) {
-  if (DISK_FULL_IF_EXISTS && existsSync(DISK_FULL_IF_EXISTS)) {
-    throw new Error('No space left on device');
+  if (DISK_ERROR_FILE && existsSync(DISK_ERROR_FILE)) {
+    throw new Error(readFileSync(DISK_ERROR_FILE, 'utf8'));
   }
   if (DISK_DELAY_MS) {
     await delay(Number(DISK_DELAY_MS));

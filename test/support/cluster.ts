@@ -16,6 +16,8 @@ export class TestStore extends MemoryStore {
   writeCount = 0;
   readKeys = [];
   failure = undefined;
+  /** What it gives as its room. Only `failure` makes a write fail. */
+  free = Infinity;
   private gate = undefined;
 
   get(key) {
@@ -28,6 +30,10 @@ export class TestStore extends MemoryStore {
     if (this.failure !== undefined) throw this.failure;
     this.writeCount++;
     return super.write(batch);
+  }
+
+  room() {
+    return this.free;
   }
 
   /** Holds back every write until the returned function is called. */

@@ -6,6 +6,7 @@ import type { Node } from '../../node/node.js';
 import { BLOB_WAIT_MS, UPLOAD_SILENCE_MS_MAX } from '../../runtime/limits.js';
 import { type Log, messageOf } from '../../runtime/log.js';
 import { Refusal } from '../../runtime/refusal.js';
+import { NoRoomRefusal } from '../../storage/room.js';
 import { metaOf, obtainBlob, uploadBlob } from '../blob-upload.js';
 import type { Caller } from '../handlers/handlers.js';
 import { authorize } from '../handlers/permissions.js';
@@ -146,6 +147,7 @@ function sendFailure(
     if (error.fault === 'lacking') reply.header('retry-after', BLOB_WAIT_MS / 1000);
     return sendError(reply, STATUSES[error.fault], error.message);
   }
+  if (error instanceof NoRoomRefusal) return sendError(reply, 507, error.message);
   const refused =
     error instanceof Refusal || error instanceof ProtocolError ? REFUSALS[error.code] : undefined;
   if (refused === 401) reply.header('www-authenticate', 'Bearer');
