@@ -1,8 +1,6 @@
 import { expect, it } from 'vitest';
-import { eachSeed } from '../support/seeded.js';
 import { Cluster, MOMENT } from './cluster.js';
 import { Forger, page, status } from './forger.js';
-import { fuzzParser } from './parser-fuzz.js';
 import { stage } from './stage.js';
 import { hashKeys, toyRules } from './toy.js';
 
@@ -96,10 +94,4 @@ it('33. reads the longest proposal and page that an honest replica can send', ()
   hear(page(forger.decision(ids, batch)), status(1));
   cluster.run(MOMENT);
   expect(host.done).toEqual(requests);
-});
-
-it('33. survives real messages with any part damaged', async () => {
-  const outcomes = new Set();
-  await eachSeed(2, (dice) => fuzzParser(dice, 500).forEach((outcome) => outcomes.add(outcome)));
-  expect([...outcomes].sort()).toEqual(['forged', 'malformed', 'no fault']);
 });

@@ -3,10 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { parseElement } from '../../src/content/element.js';
 import { pin } from '../../src/content/link.js';
 import { binaryCodec } from '../../src/gateway/protocol/binary-codec.js';
-import { formOf, payloadFormOf } from '../../src/gateway/protocol/binary/form-of.js';
+import { formOf } from '../../src/gateway/protocol/binary/form-of.js';
 import { readPostcard } from '../../src/gateway/protocol/binary/postcard-reader.js';
 import { elementOut } from '../../src/gateway/protocol/element-shapes.js';
-import { parseExact, stringifyExact } from '../../src/gateway/protocol/exact-json.js';
+import { parseExact } from '../../src/gateway/protocol/exact-json.js';
 import { jsonCodec } from '../../src/gateway/protocol/json-codec.js';
 import { countJsonItems } from '../../src/gateway/protocol/json-items.js';
 import { OPERATIONS } from '../../src/gateway/protocol/operations.js';
@@ -19,8 +19,9 @@ import {
   JSON_ITEMS_MAX,
   POSTCARD_ITEMS_MAX,
 } from '../../src/runtime/limits.js';
-import { BinaryClient, binaryFrame, jsonBody, postcardBody } from '../support/binary-client.js';
+import { BinaryClient, binaryFrame, postcardBody } from '../support/binary-client.js';
 import { check, eachSeed } from '../support/seeded.js';
+import { framesOf } from './random-requests.js';
 import { serve } from './served.js';
 
 const hex = (spelled) => Buffer.from(spelled.replaceAll(' ', ''), 'hex');
@@ -287,64 +288,7 @@ describe('a hash in JSON', () => {
   });
 });
 
-/** A value of a form, which its schema may yet refuse. */
-function sampleOf(form, dice) {
-  const sample = (inner) => sampleOf(inner, dice);
-  const some = (make) => Array.from({ length: dice.below(3) }, make);
-  switch (form.kind) {
-    case 'unit':
-      return undefined;
-    case 'boolean':
-      return dice.chance(0.5);
-    case 'byte':
-      return dice.below(256);
-    case 'unsigned':
-    case 'signed':
-      return dice.pick([1, 123, 300, 2 ** 53 - 1]);
-    case 'u64':
-      return 2n ** 64n - 1n - BigInt(dice.below(9));
-    case 'string':
-    case 'json':
-      return dice.pick(form.choices ?? ['a', 'é😀', '{"a":1}', 'x'.repeat(123)]);
-    case 'option':
-      return dice.chance(0.5) ? sample(form.some) : form.none;
-    case 'list':
-      return some(() => sample(form.item));
-    case 'tuple':
-      return form.items.map(sample);
-    case 'map':
-      return { key: sample(form.value) };
-    case 'struct':
-      return Object.fromEntries(form.fields.map((field) => [field.name, sample(field.form)]));
-    case 'enum': {
-      const variant = dice.pick(form.variants);
-      return variant.form === undefined ? variant.name : { [variant.name]: sample(variant.form) };
-    }
-    case 'tagged': {
-      const [name, fields] = dice.pick([...form.cases]);
-      return { [form.key]: name, ...sample(fields) };
-    }
-  }
-}
-
-function damaged(frame, dice) {
-  const at = dice.below(frame.length);
-  const middle = dice.pick([[], [0], [0xff], [0x7b], [0x22], [...dice.bytes(3)]]);
-  const rest = dice.chance(0.2) ? [] : frame.subarray(at + dice.below(2));
-  return Uint8Array.from([...frame.subarray(0, at), ...middle, ...rest]);
-}
-
 describe('random requests for every operation', () => {
-  function framesOf(op, dice) {
-    const payload = sampleOf(payloadFormOf(OPERATIONS[op].payload), dice);
-    const frame = { v: 2, type: 'request', id: 7, op, payload };
-    return [
-      [jsonCodec, Buffer.from(stringifyExact(frame))],
-      [binaryCodec, binaryFrame(frame, postcardBody)],
-      [binaryCodec, binaryFrame(frame, jsonBody)],
-    ];
-  }
-
   it('mean the same in each of their three forms', () =>
     eachSeed(20, (dice) => {
       for (const op of Object.keys(OPERATIONS)) {
@@ -353,17 +297,4 @@ describe('random requests for every operation', () => {
         expect(others, op).toEqual([meaning, meaning]);
       }
     }));
-
-  it('are read or refused when damaged, and never make a decoder throw', async () => {
-    const outcomes = new Set();
-    await eachSeed(60, (dice) => {
-      for (const op of Object.keys(OPERATIONS)) {
-        for (const [codec, frame] of framesOf(op, dice)) {
-          const { type, code } = codec.decode(damaged(frame, dice));
-          outcomes.add(code ?? type);
-        }
-      }
-    });
-    expect([...outcomes]).toEqual(expect.arrayContaining(['request', 'protocol_error']));
-  });
 });

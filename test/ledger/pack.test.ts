@@ -7,49 +7,11 @@ import { nameChange, refOf, subjectOf } from '../../src/ledger/change.js';
 import { OversizeError } from '../../src/ledger/envelope.js';
 import { decodePack, findForgery } from '../../src/ledger/pack.js';
 import { MiB, PACK_BYTES_MAX, PACK_ITEMS_MAX } from '../../src/runtime/limits.js';
-import { Dice } from '../support/dice.js';
-import { Forger, packOf } from '../support/forger.js';
+import { packOf } from '../support/forger.js';
 import { check, eachSeed } from '../support/seeded.js';
+import { forgers, randomBlocks } from './random-blocks.js';
 
-const forgers = [1, 2, 3].map((seed) => new Forger(new Dice(seed).bytes(32)));
 const [alice, bob] = forgers;
-
-/** Blocks of three nodes, with forks, merges, and changes both typed and arbitrary. */
-function randomBlocks(dice, count) {
-  const blocks = [];
-  const changes = [];
-  const randomChange = () => {
-    const parent =
-      changes.length > 0 && dice.chance(0.9) ? dice.pick(changes.slice(-3)) : undefined;
-    if (parent === undefined) return alice.creation('text', { writer: dice.below(2 ** 47) });
-    const step = dice.below(3);
-    const stepped = parent.body.map((byte, at) =>
-      at === parent.body.length - 1 ? byte + step : byte,
-    );
-    return nameChange({
-      ...parent,
-      subject: subjectOf(parent),
-      origin: dice.chance(0.1) ? bob.identity.id : parent.origin,
-      counter: parent.counter + (dice.chance(0.9) ? 1 : dice.below(2 ** 40)),
-      // One reference in twenty has the right hash and a wrong dot.
-      parents: [{ ...refOf(parent), writer: dice.chance(0.05) ? 5 : parent.writer }],
-      body: dice.chance(0.7) ? stepped : new Uint8Array(dice.bytes(dice.below(40))),
-    });
-  };
-  while (blocks.length < count) {
-    const forger = dice.pick(forgers);
-    const own = blocks.filter((block) => block.node === forger.identity.id);
-    const previous = (dice.chance(0.9) ? own.at(-1) : dice.pick(own)) ?? null;
-    const fresh = Array.from(
-      { length: dice.below(6) },
-      () => changes[changes.push(randomChange()) - 1],
-    );
-    const seen = blocks.length > 0 && dice.chance(0.5) ? [dice.pick(blocks)] : [];
-    const block = forger.block(previous, fresh, seen);
-    if (!blocks.some(({ hash }) => hash === block.hash)) blocks.push(block);
-  }
-  return blocks;
-}
 
 const unsigned = (blocks) => blocks.map((block) => ({ ...block, signature: null }));
 
@@ -79,22 +41,6 @@ describe('a pack', () => {
     expect(findForgery([claimed, alice.block(claimed, [])])).toBeUndefined();
   });
 
-  it('yields no block that was not signed, however it is damaged', () =>
-    eachSeed(20, (dice) => {
-      const blocks = randomBlocks(dice, dice.pick([3, 40]));
-      const hashes = new Set(blocks.map((block) => block.hash));
-      const bytes = packOf(...blocks);
-      let refused = 0;
-      for (let trial = 0; trial < 150; trial++) {
-        const damaged = bytes.slice(0, dice.chance(0.2) ? dice.below(bytes.length) : undefined);
-        damaged[dice.below(damaged.length)] ^= 1 << dice.below(8);
-        const decoded = tryDecoding(damaged);
-        if (decoded === undefined || findForgery(decoded) !== undefined) refused++;
-        else expect(decoded.filter((block) => !hashes.has(block.hash))).toEqual([]);
-      }
-      expect(refused).toBeGreaterThan(140);
-    }));
-
   it.each([
     [
       'inflates past the limit',
@@ -107,15 +53,6 @@ describe('a pack', () => {
     expect(() => decodePack(make())).toThrow(OversizeError);
   });
 });
-
-function tryDecoding(bytes) {
-  try {
-    return decodePack(bytes).blocks;
-  } catch (error) {
-    if (error instanceof DecodeError) return undefined;
-    throw error;
-  }
-}
 
 function repeated(count, bodyBytes) {
   const changes = [nameChange({ ...alice.creation(''), body: new Uint8Array(bodyBytes) })];

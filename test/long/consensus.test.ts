@@ -1,5 +1,4 @@
 import { expect, it } from 'vitest';
-import { fuzzParser } from '../consensus/parser-fuzz.js';
 import { KINDS, playRun } from '../consensus/random-run.js';
 import { eachSeed } from '../support/seeded.js';
 import { sized } from '../support/size.js';
@@ -16,8 +15,4 @@ it.each(KINDS)(
     await eachSeed(RUNS, (dice, run) => (slots += playRun(dice, run, kind)));
     expect(slots).toBeGreaterThan(3 * RUNS);
   },
-);
-
-it('survives real messages with any part damaged', { timeout: HANG_MS }, () =>
-  eachSeed(50, (dice) => expect(fuzzParser(dice, 1000)).toContain('forged')),
 );

@@ -3,8 +3,8 @@ import { onTestFailed } from 'vitest';
 import { Dice } from './dice.js';
 import { sized } from './size.js';
 
-const SEED = Number(process.env.XUDANU_SEED ?? 20261218);
-const RUNS_FACTOR = Number(process.env.XUDANU_RUNS_FACTOR ?? sized(1, 3));
+export const SEED = Number(process.env.XUDANU_SEED ?? 20261218);
+export const RUNS_FACTOR = Number(process.env.XUDANU_RUNS_FACTOR ?? sized(1, 3));
 
 function printReplayOnFailure() {
   onTestFailed(({ task }) => {

@@ -1,0 +1,84 @@
+import { expect } from 'vitest';
+import { decodePack } from '../../src/ledger/pack.js';
+import { serve } from '../gateway/served.js';
+import { expectConverged } from '../support/cluster.js';
+import { Forger, packOf } from '../support/forger.js';
+import { ScriptedPeer } from '../support/scripted-peer.js';
+import { editLibrary, readLibrary, writeLibrary } from './library.js';
+
+/** A member that sends whatever it is given to a real node, which holds a little of everything. */
+export class LyingMember {
+  readonly forger;
+  /** The blocks that the node wrote for its own clients. */
+  honestBlocks;
+  private peer;
+  private last = null;
+  private failure;
+
+  private constructor(readonly served) {
+    this.forger = new Forger(served.cluster.secretKeyOf('liar'));
+    void served.member.node.failure.then((error) => (this.failure = error));
+  }
+
+  static async join() {
+    const liar = new LyingMember(await serve());
+    const { cluster, member, client } = liar.served;
+    for (const name of ['liar', 'witness']) {
+      await cluster.approve([member], { type: 'admit', node: cluster.idOf(name) });
+    }
+    await liar.link();
+    await writeLibrary(client);
+    await cluster.settle();
+    liar.honestBlocks = liar.peer.ofType('push').flatMap(({ pack }) => decodePack(pack).blocks);
+    return liar;
+  }
+
+  /** Whether the node keeps the link. */
+  async send(bytes) {
+    if (this.peer.isClosed) await this.link();
+    this.peer.link.send(bytes);
+    await this.settle();
+    return !this.peer.isClosed;
+  }
+
+  /** Pushes a change in a block that follows all others. Whether the node finds it valid. */
+  async write(change) {
+    const { node } = this.served.member;
+    const [{ blocks }, { invalidChanges }] = [node.status(), node.counters()];
+    this.last = this.forger.block(this.last, [change], this.honestBlocks.slice(-1));
+    this.peer.push(packOf(this.last));
+    await this.settle();
+    expect(node.status().blocks, 'the block is taken').toBe(blocks + 1);
+    return node.counters().invalidChanges === invalidChanges;
+  }
+
+  async read() {
+    const { client, logs } = this.served;
+    await readLibrary(client).finally(() => expect(logs).toEqual([]));
+    await this.settle();
+  }
+
+  /** The node still serves, and another that replays its ledger comes to show the same. */
+  async expectHarmless() {
+    const { cluster, member, client, logs } = this.served;
+    this.peer.link.close();
+    await this.read();
+    const witness = await cluster.start('witness', { peers: ['a'] });
+    await editLibrary(client).finally(() => expect(logs).toEqual([]));
+    await cluster.run();
+    await this.settle();
+    await expectConverged([member, witness]);
+  }
+
+  private async link() {
+    this.peer = await ScriptedPeer.dial(this.served.cluster, 'liar', 'a');
+  }
+
+  private async settle() {
+    const { cluster, member } = this.served;
+    await cluster.settle();
+    if (this.failure !== undefined) throw this.failure;
+    const errors = member.logs.filter(({ level }) => level === 'error');
+    if (errors.length > 0) throw errors[0].err ?? new Error(errors[0].message);
+  }
+}
