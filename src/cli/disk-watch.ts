@@ -2,6 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { LevelStore } from '../storage/level-store.js';
 
 const POLL_MS = 1000;
+const RESERVE_RETRY_MS = 600_000;
 const TRIAL_DELAY_MS_MAX = 30_000;
 /** Failures that are further apart than this have nothing to do with each other. */
 const RELAPSE_MS = 2 * TRIAL_DELAY_MS_MAX;
@@ -35,10 +36,15 @@ export class DiskWatch {
   }
 
   private async keepReserve(): Promise<void> {
-    do {
-      // A node runs as well without one, and the next round tries again.
-      if (!this.store.hasFailed) await this.store.space.keepReserve().catch(() => undefined);
-    } while (await this.rest(POLL_MS));
+    for (let delayMs = 0; await this.rest(delayMs);) {
+      try {
+        if (!this.store.hasFailed) await this.store.space.keepReserve();
+        delayMs = POLL_MS;
+      } catch {
+        // A node runs as well without one, and under a quota each try takes what little is left.
+        delayMs = RESERVE_RETRY_MS;
+      }
+    }
   }
 
   /** False once it has been stopped. */

@@ -23,3 +23,10 @@ export class Refusal extends Error {
     super(message);
   }
 }
+
+/** Protocol v2 has no code of its own for it. */
+export class NoRoomRefusal extends Refusal {
+  constructor(detail = 'it serves reads, and takes writes again once there is room') {
+    super('internal', `this node's disk is full: ${detail}`);
+  }
+}

@@ -3,6 +3,7 @@ import { existsSync, statfsSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { KiB, MiB } from '../runtime/limits.js';
+import { DiskFullError } from './store.js';
 
 /** Kept free for what a node cannot refuse: votes, indexes, and LevelDB's compactions. */
 const HEADROOM_BYTES_MAX = 64 * MiB;
@@ -51,8 +52,11 @@ export class DiskSpace {
     const reserve = join(this.folder, RESERVE_FILE);
     const isDue = this.measure().free < RESERVE_BELOW_BYTES && !existsSync(reserve);
     if (!isDue || this.room() <= this.reserveBytes()) return;
-    if (await this.writeTrial()) await rename(join(this.folder, TRIAL_FILE), reserve);
-    else await this.remove(TRIAL_FILE);
+    if (!(await this.writeTrial())) {
+      await this.remove(TRIAL_FILE);
+      throw new DiskFullError('the reserve does not fit');
+    }
+    await rename(join(this.folder, TRIAL_FILE), reserve);
   }
 
   async spendReserve(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Clock } from '../runtime/clock.js';
 import { MiB } from '../runtime/limits.js';
 import type { Log } from '../runtime/log.js';
-import { Refusal } from '../runtime/refusal.js';
+import { NoRoomRefusal } from '../runtime/refusal.js';
 import type { Store } from './store.js';
 
 /** The store's headroom covers a write of this size. */
@@ -9,12 +9,6 @@ const SMALL_BYTES = 1 * MiB;
 /** A write lies in LevelDB's log and in a table at once. */
 const COPIES = 2;
 const RETRY_MS = 1000;
-
-export class NoRoomRefusal extends Refusal {
-  constructor(detail = 'it serves reads, and takes writes again once there is room') {
-    super('internal', `this node's disk is full: ${detail}`);
-  }
-}
 
 /** Turns content away while the disk can still take a flush, so that memory never outruns it. */
 export class Room {

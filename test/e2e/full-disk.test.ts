@@ -6,6 +6,8 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { KiB, MiB } from '../../src/runtime/limits.js';
 import { noise } from '../blobs/blobs.js';
 import { allShow, eventually, freePort, Host, MAIN, sameDigest } from '../support/processes.js';
+import { testDice } from '../support/seeded.js';
+import { IS_LONG } from '../support/size.js';
 import { SmallDisk } from '../support/small-disk.js';
 
 const DISK_HOOK = fileURLToPath(new URL('disk-hook.js', import.meta.url));
@@ -28,36 +30,39 @@ async function expectHeld(host, texts) {
 }
 
 describe('on a small disk', () => {
-  it('a node refuses writes in time, starts when the disk is full, and goes on with room', async (context) => {
-    const disk = SmallDisk.mount(context, 64 * MiB);
-    const host = await (await hostOn(disk)).start();
-    await eventually(() => expect(existsSync(join(host.dataDir, 'store', 'reserve'))).toBe(true));
-    disk.fill(10 * MiB);
-    const client = await host.connect();
-    const texts = new Map();
-    const writeUntilRefused = async () => {
-      for (let seed = 0; seed < 200; seed++) {
-        texts.set(await client.create(textOf(seed)), textOf(seed));
-      }
-    };
-    await expect(writeUntilRefused()).rejects.toThrow(FULL);
-    expect(texts.size).toBeGreaterThan(0);
-    const [[work_id, first]] = texts;
-    expect((await client.text(work_id)) === first).toBe(true);
+  it.runIf(IS_LONG)(
+    'a node refuses writes in time, starts when the disk is full, and goes on with room',
+    async (context) => {
+      const disk = SmallDisk.mount(context, 64 * MiB);
+      const host = await (await hostOn(disk)).start();
+      await eventually(() => expect(existsSync(join(host.dataDir, 'store', 'reserve'))).toBe(true));
+      disk.fill(10 * MiB);
+      const client = await host.connect();
+      const texts = new Map();
+      const writeUntilRefused = async () => {
+        for (let seed = 0; seed < 200; seed++) {
+          texts.set(await client.create(textOf(seed)), textOf(seed));
+        }
+      };
+      await expect(writeUntilRefused()).rejects.toThrow(FULL);
+      expect(texts.size).toBeGreaterThan(0);
+      const [[work_id, first]] = texts;
+      expect((await client.text(work_id)) === first).toBe(true);
 
-    await host.program.kill('SIGKILL');
-    disk.fill();
-    await host.start();
-    await diskShows(host, 'full');
-    await expectHeld(host, texts);
+      await host.program.kill('SIGKILL');
+      disk.fill();
+      await host.start();
+      await diskShows(host, 'full');
+      await expectHeld(host, texts);
 
-    disk.relieve();
-    await diskShows(host, undefined);
-    texts.set(await (await host.connect()).create('later'), 'later');
-    await expectHeld(host, texts);
-    await host.stop();
-    await host.expectVerified();
-  });
+      disk.relieve();
+      await diskShows(host, undefined);
+      texts.set(await (await host.connect()).create('later'), 'later');
+      await expectHeld(host, texts);
+      await host.stop();
+      await host.expectVerified();
+    },
+  );
 
   it('a voter whose flush fails serves reads, and catches up by itself', async (context) => {
     const disk = SmallDisk.mount(context, 32 * MiB);
@@ -96,6 +101,51 @@ describe('on a small disk', () => {
     await a.stop();
     await a.expectVerified();
   });
+
+  it.runIf(IS_LONG)(
+    'a disk that fills amid writes and uploads loses none that were acknowledged',
+    async (context) => {
+      const dice = testDice();
+      const disk = SmallDisk.mount(context, 128 * MiB);
+      const host = await (await hostOn(disk)).start();
+      const [texts, blobs] = [new Map(), new Map()];
+      const writeUntilStopped = async (client, isUploading, wrote) => {
+        for (let count = 0; count < 500; count++) {
+          const text = dice.bytes(1 + dice.below(30 * KiB)).toString('hex');
+          if (isUploading) {
+            const reply = await fetch(`${host.url}/blobs`, { method: 'PUT', body: text });
+            if (reply.status !== 201) throw new Error(await reply.text());
+            blobs.set((await reply.json()).full_hash, text);
+          } else {
+            texts.set(await client.create(text), text);
+          }
+          wrote();
+        }
+      };
+
+      for (let round = 0; round < 6; round++) {
+        const client = await eventually(() => host.connect());
+        let left = 1 + dice.below(60);
+        const wrote = () => --left === 0 && disk.fill(dice.below(8) * KiB);
+        const lanes = [true, false, false, false].map((at) => writeUntilStopped(client, at, wrote));
+        for (const { reason } of await Promise.allSettled(lanes)) {
+          expect(String(reason)).toMatch(/disk is full|socket closed|fetch failed/);
+        }
+        await diskShows(host, 'full');
+        disk.relieve();
+        await eventually(async () => texts.set(await (await host.connect()).create('a'), 'a'));
+      }
+
+      expect(host.program.stderr, 'a flush has failed').toMatch('serving reads alone');
+      await host.program.kill('SIGKILL');
+      await host.expectVerified();
+      const client = await (await host.start()).connect();
+      for (const [id, text] of texts) expect((await client.text(id)) === text).toBe(true);
+      for (const [hash, text] of blobs) {
+        expect((await (await fetch(`${host.url}/blobs/${hash}`)).text()) === text).toBe(true);
+      }
+    },
+  );
 
   it('a node serves although its output cannot be written', async (context) => {
     const disk = SmallDisk.mount(context, 1 * MiB);

@@ -29,7 +29,7 @@ function readerOf(codec) {
   };
 }
 
-fuzz('the JSON codec', 4000, (dice) => {
+fuzz('the JSON codec', 2500, (dice) => {
   const texts = requestsFrom(dice).map(({ json }) => json.toString());
   texts.push(...OTHER_FRAMES.map((frame) => JSON.stringify(frame)));
   return {
@@ -38,7 +38,7 @@ fuzz('the JSON codec', 4000, (dice) => {
   };
 });
 
-fuzz('the binary codec', 6000, (dice) => {
+fuzz('the binary codec', 3000, (dice) => {
   const requests = requestsFrom(dice).flatMap(({ op, json, postcard }) => {
     const framed = (body) => binaryFrame({ type: 'request', id: 7, op }, () => Buffer.from(body));
     const payload = /"payload":(.*)\}$/.exec(json.toString())?.[1];

@@ -3,6 +3,8 @@ import { ByteWriter } from '../../src/ledger/bytes.js';
 
 const EDGES = [0, 1, 2, 127, 128, 4095, 4096, 2 ** 16, 2 ** 24, 2 ** 25 - 999, 2 ** 28];
 const NUMBERS = [...EDGES, 2 ** 31, 2 ** 32, 2 ** 47 - 1, 2 ** 47, 2 ** 53 - 1];
+/** Far more than a sample holds, and within the limits that would refuse it unread. */
+const CLAIM = 2 ** 24;
 const TEXTS = ['', 'a', 'c', '😀', '\0', '\n', '\ufffc', '__proto__', '0'.repeat(64), '{}'];
 const MISFITS = [
   ...[null, true, -1, -0, 0.5, 2 ** 53, 1e308, '\ud800', 'constructor', 'x'.repeat(9000)],
@@ -20,6 +22,17 @@ export function damage(dice, sample, donor) {
   let damaged = damageOnce(dice, sample, donor);
   while (dice.chance(0.3)) damaged = damageOnce(dice, damaged, donor);
   return damaged;
+}
+
+/** The bytes with a vast count or length in place of each number in turn, or of `countMax` of them. */
+export function* claimsIn(dice, bytes, countMax) {
+  const claim = new ByteWriter().uint(CLAIM).finish();
+  const stride = Math.ceil(bytes.length / countMax);
+  for (let at = dice.below(stride); at < bytes.length; at += stride) {
+    let last = at;
+    while (bytes[last] >= 0x80) last++;
+    yield new Uint8Array(Buffer.concat([bytes.subarray(0, at), claim, bytes.subarray(last + 1)]));
+  }
 }
 
 function damageOnce(dice, sample, donor) {

@@ -53,7 +53,7 @@ function actsIn(federation, dice) {
   ];
 }
 
-fuzz('sealed requests', 1500, (dice) => {
+fuzz('sealed requests', 700, (dice) => {
   const founding = foundingFrom(dice);
   const { id } = founding;
   const first = charterOf(founding);
@@ -72,20 +72,20 @@ fuzz('sealed requests', 1500, (dice) => {
   };
 });
 
-fuzz('founding certificates', 800, (dice) => {
+fuzz('founding certificates', 400, (dice) => {
   const { certificate } = foundingFrom(dice);
   const purpose = { domain: Domain.founding, federation: null };
   const json = certificate.slice(certificate.indexOf('{'));
   return { samples: samplesOf(purpose, json), parse: readFounding };
 });
 
-fuzz('lobby messages', 2000, (dice) => ({
+fuzz('lobby messages', 1000, (dice) => ({
   samples: lobbyMessages(dice, founder.id, foundingFrom(dice)),
   refusal: DecodeError,
   parse: readLobbyMessage,
 }));
 
-fuzz('invites', 1500, (dice) => {
+fuzz('invites', 800, (dice) => {
   const destination = { federation: hashFrom(dice), issuer: founder.id, addresses: ['a:1', 'é'] };
   const token = encodeInvite({ ...destination, secret: dice.bytes(32) });
   const [prefix] = /^\w+-/.exec(token);

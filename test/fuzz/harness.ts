@@ -1,10 +1,10 @@
 import { inspect } from 'node:util';
-import { getHeapStatistics } from 'node:v8';
 import { expect, it, onTestFailed } from 'vitest';
 import { MiB } from '../../src/runtime/limits.js';
 import { Dice } from '../support/dice.js';
 import { RUNS_FACTOR, SEED } from '../support/seeded.js';
-import { damage } from './damage.js';
+import { allocationOf } from './allocation.js';
+import { claimsIn, damage } from './damage.js';
 import { watchForHang } from './watchdog.js';
 
 /** A parser may allocate this, and so much more for each byte of its input. */
@@ -12,7 +12,7 @@ const MEMORY_BYTES = 2 * MiB;
 const MEMORY_PER_BYTE = 256;
 /** Compiling code takes memory too, but not each time. */
 const MEMORY_TRIALS = 3;
-const CASES_PER_CHECK = 150;
+const CASES_PER_CHECK = 200;
 
 class Wrapped {
   constructor(
@@ -47,10 +47,10 @@ export function fuzz(name, cases, prepare) {
 export async function playRound(dice, cases, target) {
   const samples = target.samples.map((at) => (at instanceof Wrapped ? at : wrapped(at, (x) => x)));
   const verdicts = new Set();
-  for (let count = 0; count < cases; count++) {
-    const { inner, wrap } = dice.pick(samples);
-    verdicts.add(await tryCase(target, wrap(damage(dice, inner, dice.pick(samples).inner))));
-    if (count % CASES_PER_CHECK === CASES_PER_CHECK - 1) await target.check?.();
+  let count = 0;
+  for (const input of casesFrom(dice, samples, cases)) {
+    verdicts.add(await tryCase(target, input));
+    if (++count % CASES_PER_CHECK === 0) await target.check?.();
   }
   expect([...verdicts].sort(), 'some cases are refused, and some taken').toEqual([false, true]);
   for (const { inner, wrap } of samples) {
@@ -59,14 +59,24 @@ export async function playRound(dice, cases, target) {
   await target.finish?.();
 }
 
+/** So many random cases, and about as many at most with a false claim. */
+function* casesFrom(dice, samples, count) {
+  const binary = samples.filter(({ inner }) => inner instanceof Uint8Array);
+  for (const { inner, wrap } of binary) {
+    for (const claim of claimsIn(dice, inner, count / binary.length)) yield wrap(claim);
+  }
+  for (let made = 0; made < count; made++) {
+    const { inner, wrap } = dice.pick(samples);
+    yield wrap(damage(dice, inner, dice.pick(samples).inner));
+  }
+}
+
 async function tryCase(target, input) {
   const allowed = (target.memoryMax ?? MEMORY_BYTES) + MEMORY_PER_BYTE * (input.length ?? 0);
   for (let trial = 1; ; trial++) {
-    const before = memoryInUse();
-    const verdict = await isTaken(target, input);
-    const used = memoryInUse() - before;
-    if (used <= allowed) return verdict;
-    if (trial === MEMORY_TRIALS) throw new Error(`it takes ${used} bytes for ${spelled(input)}`);
+    const { result, bytes } = await allocationOf(() => isTaken(target, input));
+    if (bytes <= allowed) return result;
+    if (trial === MEMORY_TRIALS) throw new Error(`it takes ${bytes} bytes for ${spelled(input)}`);
   }
 }
 
@@ -78,12 +88,6 @@ async function isTaken({ parse, refusal }, input) {
     if (refusal !== undefined && error instanceof refusal) return false;
     throw new Error(`it throws on ${spelled(input)}`, { cause: error });
   }
-}
-
-/** With the bytes of buffers. A collection can hide an allocation, and never invents one. */
-function memoryInUse() {
-  const { used_heap_size, external_memory } = getHeapStatistics();
-  return used_heap_size + external_memory;
 }
 
 function spelled(input) {

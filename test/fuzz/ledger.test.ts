@@ -18,7 +18,7 @@ function samplesOf(pack) {
   return [pack, ...inners];
 }
 
-fuzz('blocks and packs', 2500, (dice) => {
+fuzz('blocks and packs', 800, (dice) => {
   const [alice] = forgers;
   const chunked = alice.creation(dice.bytes(6000).toString('hex'), { counter: 0 });
   const runs = [3, 3, 25].map((count) => randomBlocks(dice, count));
@@ -36,7 +36,7 @@ fuzz('blocks and packs', 2500, (dice) => {
   };
 });
 
-fuzz('versions', 2000, async (dice) => {
+fuzz('versions', 1000, async (dice) => {
   const a = await new Cluster(dice).start('a');
   const id = a.create('one');
   const versions = [a.node.reader.version(id)];

@@ -33,12 +33,11 @@ export class LyingMember {
     return liar;
   }
 
-  /** Whether the node keeps the link. */
+  /** On a new link, if the last message cost it the old one. */
   async send(bytes) {
     if (this.peer.isClosed) await this.link();
     this.peer.link.send(bytes);
     await this.settle();
-    return !this.peer.isClosed;
   }
 
   /** Pushes a change in a block that follows all others. Whether the node finds it valid. */
@@ -72,6 +71,7 @@ export class LyingMember {
 
   private async link() {
     this.peer = await ScriptedPeer.dial(this.served.cluster, 'liar', 'a');
+    expect(this.peer.trustedIn, 'it is taken for a member').toBeDefined();
   }
 
   private async settle() {

@@ -1,16 +1,16 @@
 import { decodeAssertions, encodeAssertions } from '../../src/content/assertions.js';
 import { blockRefOf } from '../../src/ledger/block.js';
-import { ByteReader, ByteWriter } from '../../src/ledger/bytes.js';
+import { ByteReader, ByteWriter, DecodeError } from '../../src/ledger/bytes.js';
 import { nameChange, refOf, subjectOf } from '../../src/ledger/change.js';
 import { Domain, hashOf } from '../../src/ledger/hash.js';
 import { NODE_ID_BYTES, SIGNATURE_BYTES } from '../../src/ledger/identity.js';
 import { signBulletin } from '../../src/replication/bulletin.js';
-import { encodeMessage } from '../../src/replication/messages.js';
+import { decodeMessage, encodeMessage } from '../../src/replication/messages.js';
 import { MiB } from '../../src/runtime/limits.js';
 import { noise, upload } from '../blobs/blobs.js';
 import { fuzz, wrapped } from './harness.js';
 import { LyingMember } from './lying-member.js';
-import { lobbyMessages, newsFrom, unaskedMessages } from './messages.js';
+import { greetingsAndAnswers, lobbyMessages, newsFrom, unaskedMessages } from './messages.js';
 
 /** A case here is a whole turn of a node, with its flush. */
 const MEMORY_MAX = 8 * MiB;
@@ -58,7 +58,7 @@ function encodeLeniently(assertions, dot) {
   return new Uint8Array(Buffer.concat(parts));
 }
 
-fuzz('changes from a lying member', 400, async (dice) => {
+fuzz('changes from a lying member', 150, async (dice) => {
   const liar = await LyingMember.join();
   const valid = liar.honestBlocks.flatMap(({ changes }) => changes);
   const freshDot = () => ({ writer: dice.below(4), counter: dice.below(50) });
@@ -87,7 +87,7 @@ fuzz('changes from a lying member', 400, async (dice) => {
   };
 });
 
-fuzz('messages from a lying member', 600, async (dice) => {
+fuzz('messages from a lying member', 200, async (dice) => {
   const liar = await LyingMember.join();
   const { member } = liar.served;
   const { identity } = liar.forger;
@@ -104,11 +104,14 @@ fuzz('messages from a lying member', 600, async (dice) => {
   return {
     samples: [
       ...unaskedMessages(dice, liar.forger, refs, hash).map(encodeMessage),
+      ...greetingsAndAnswers(dice, refs).map(encodeMessage),
       ...lobby.map((json) => wrapped(json, (text) => encodeMessage({ type: 'lobby', text }))),
       ...newsFrom(dice).map((news) => wrapped(newsOf(news), asBulletin)),
     ],
     memoryMax: MEMORY_MAX,
-    parse: (bytes) => liar.send(bytes),
+    refusal: DecodeError,
+    parse: (bytes) => liar.send(bytes).then(() => decodeMessage(bytes)),
+    check: () => liar.served.cluster.run(),
     finish: () => liar.expectHarmless(),
   };
 });

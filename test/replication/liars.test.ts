@@ -1,16 +1,14 @@
 import { deflateRawSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { nameChange } from '../../src/ledger/change.js';
-import { Domain, hashOf } from '../../src/ledger/hash.js';
 import { decodePack } from '../../src/ledger/pack.js';
 import { VersionVector } from '../../src/reconciliation/version-vector.js';
 import { signBulletin } from '../../src/replication/bulletin.js';
-import { encodeMessage, REFS_PER_MESSAGE_MAX } from '../../src/replication/messages.js';
+import { REFS_PER_MESSAGE_MAX } from '../../src/replication/messages.js';
 import { MiB, PACK_ITEMS_MAX, WASTE_RATE } from '../../src/runtime/limits.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { Forger, packOf } from '../support/forger.js';
-import { cardOf, ScriptedPeer } from '../support/scripted-peer.js';
-import { eachSeed } from '../support/seeded.js';
+import { ScriptedPeer } from '../support/scripted-peer.js';
 
 const PROFILE = { name: '', slot: 0, blocks: 0 };
 const NO_DROPS = { forged: 0, malformed: 0, oversized: 0, unattached: 0 };
@@ -216,41 +214,6 @@ describe('a message', () => {
     await cluster.settle();
     expect(a.node.grabs.holderOf(subject)).toBeDefined();
   });
-
-  it('that is damaged in any way costs its link at most', () =>
-    eachSeed(75, async (dice) => {
-      const { cluster, a, liar, forger } = await facingLiar(new Cluster(dice));
-      const id = a.create('mine');
-      const block = forger.block(null, [forger.creation('theirs')]);
-      const subject = hashOf(Domain.client, (out) => out.byte(0));
-      const news = [
-        { kind: 'presence', ...PROFILE, addresses: ['there'], links: [a.node.id] },
-        { kind: 'grabs', isComplete: false, grabs: [[subject, 3]] },
-      ];
-      const messages = [
-        { type: 'hello', version: 1 },
-        { type: 'trust', federation: a.node.status().federationId },
-        { type: dice.pick(['heads', 'query', 'receipt']), refs: [block] },
-        {
-          type: 'lobby',
-          text: JSON.stringify({ type: 'cards', cards: [cardOf(forger.identity.id)] }),
-        },
-        { type: 'push', pack: packOf(block) },
-        { type: 'pull', round: dice.below(3), refs: [block, { ...block, node: a.node.id }] },
-        { type: 'probe', refs: [block] },
-        { type: 'page', more: true, slot: 0, pack: packOf(block) },
-        { type: 'bulletin', bulletin: signBulletin(forger.identity, 1, dice.pick(news)) },
-      ];
-      for (let sent = 0; sent < 5; sent++) {
-        const whole = encodeMessage(dice.pick(messages));
-        const bytes = whole.slice(0, dice.chance(0.2) ? dice.below(whole.length) : undefined);
-        if (dice.chance(0.7)) bytes[dice.below(bytes.length)] = dice.below(256);
-        liar.link.send(bytes);
-      }
-      await cluster.run();
-      expect(a.logs.filter(({ level }) => level === 'error')).toEqual([]);
-      expect([a.text(id), (await a.verify()).problems]).toEqual(['mine', []]);
-    }));
 });
 
 describe('work that is of no use', () => {
