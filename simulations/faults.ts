@@ -22,6 +22,7 @@ export class Faults {
     private readonly world: Surroundings,
     private readonly observer: Observer,
     private readonly machines: Machine[],
+    private readonly restrictedWork: () => number | undefined,
   ) {
     this.dice = new Dice(world.seed, 'disks');
   }
@@ -111,7 +112,8 @@ export class Faults {
       return;
     }
     const liar =
-      this.liars.get(machine.name) ?? new Liar(this.world, machine, (told) => this.count(told));
+      this.liars.get(machine.name) ??
+      new Liar(this.world, machine, (told) => this.count(told), this.restrictedWork);
     this.liars.set(machine.name, liar);
     liar.add(lie);
   }

@@ -8,7 +8,8 @@ import { checkHypertext } from './checkers/hypertext.js';
 import { readLibrary, readVersions } from './checkers/library.js';
 import type { Progress } from './checkers/progress.js';
 import type { Readings } from './checkers/readings.js';
-import type { Site } from './clients/site.js';
+import { checkRights } from './checkers/rights.js';
+import { inPublic, type Site } from './clients/site.js';
 import type { Writers } from './clients/writers.js';
 import type { Dice } from './world/dice.js';
 
@@ -40,7 +41,7 @@ export async function playFinale(finale: Finale): Promise<void> {
     dice
       .shuffled(members)
       .slice(0, 3)
-      .map((site) => writers.edit(site, dice)),
+      .map((site) => writers.edit(inPublic(site), dice)),
   );
   for (let isStill = false; !isStill;) {
     await progress.replicated(members);
@@ -64,6 +65,7 @@ async function compare(finale: Finale, members: readonly Site[]): Promise<boolea
       const library = await readLibrary(port);
       endings.push({ name, library, log: await readLog(port) });
       acknowledged.checkMember(name, names, versions, library);
+      checkRights(findings, name, library);
       await checkUploads(finale, name, port, names);
       const keys = (await port.call('federation_status')).members.map(({ node_id }) => node_id);
       const texts = [...library.works.values()].map(({ text }) => text);

@@ -76,7 +76,7 @@ class Simulation {
       logged: logged && ((...line) => logged(timeline.now, ...line)),
     }));
     this.world = this.surroundings();
-    this.faults = new Faults(this.world, observer, machines);
+    this.faults = new Faults(this.world, observer, machines, () => this.clients.keepers.workId);
     this.clients = new Clients(machines, observer.acknowledged, observer.readings);
     this.operators = new Operators(observer.authority);
   }

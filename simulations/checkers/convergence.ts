@@ -13,6 +13,9 @@ const WORK_FIELDS = [
   'links',
   'endorsements',
   'refs',
+  'owner',
+  'editClub',
+  'contested',
 ] as const;
 
 export interface Ending {

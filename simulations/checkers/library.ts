@@ -23,6 +23,10 @@ export interface WorkView {
   readonly history: readonly string[];
   readonly links: readonly LinkView[];
   readonly endorsements: unknown;
+  readonly owner: number;
+  readonly editClub: number;
+  /** The versions of the edits that were made beside a revocation. */
+  readonly contested: readonly string[];
   readonly refs: readonly { readonly work_id: number; readonly shared_length: number }[];
 }
 
@@ -81,6 +85,11 @@ async function readWork(port: Port, work_id: number): Promise<WorkView> {
     })),
     links: await readLinks(port, work_id),
     endorsements: await port.call('work_endorsements', work),
+    owner: await port.call('work_owner', work),
+    editClub: await port.call('work_edit_club', work),
+    contested: history
+      .flatMap(({ contested, version }) => (contested === true ? version : []))
+      .sort(),
     refs: await port.call('work_find_refs', { work_id, limit: REFS_MAX }),
     history: history
       .map(({ version, parents, node_id, time }) => [version, parents, node_id, time].join())

@@ -1,11 +1,11 @@
 import type { Port } from '../../src/cli/port.js';
+import { PUBLIC_CLUB } from '../../src/content/terms.js';
 import type { Acknowledged } from '../checkers/acknowledged.js';
 import { marksIn } from '../checkers/marks.js';
 import type { Dice } from '../world/dice.js';
 import { attempt, type Site } from './site.js';
 import { textOf, type Writers } from './writers.js';
 
-const PUBLIC_CLUB = 1000;
 const BLOB_BYTES_MAX = 3000;
 
 /** The clients that link, quote, endorse and upload. */

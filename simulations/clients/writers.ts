@@ -1,4 +1,5 @@
 import type { Port } from '../../src/cli/port.js';
+import { PUBLIC_CLUB } from '../../src/content/terms.js';
 import type { Acknowledged } from '../checkers/acknowledged.js';
 import { FIRST_MARK, MARK_COUNT, MARKS, marksIn } from '../checkers/marks.js';
 import type { Readings } from '../checkers/readings.js';
@@ -125,7 +126,7 @@ export class Writers {
 
   /** Makes a work that only this call can have made, and returns its text. */
   async sign(site: Site): Promise<string | undefined> {
-    return attempt(site, async (port) => {
+    return attempt(inPublic(site), async (port) => {
       const mark = this.nextMark();
       const id = await port.call('work_create', { edition: { text: mark } });
       await this.noteWritten(site, port, { work: id, revision: 0, mark });
@@ -134,7 +135,7 @@ export class Writers {
   }
 
   async pickWork(site: Site, port: Port, dice: Dice): Promise<number> {
-    const works = await port.call('work_list', { limit: WORKS_MAX });
+    const works = await port.call('work_list_by_owner', { owner: PUBLIC_CLUB, limit: WORKS_MAX });
     // Most edits go to one work, so that they meet.
     const [first] = works;
     if (first === undefined) return this.createAt(site, port, dice, '');
@@ -165,7 +166,7 @@ export class Writers {
     await this.readings.read(site.name, port, work, revision);
   }
 
-  private nextMark(): string {
+  nextMark(): string {
     if (this.marks === MARK_COUNT) throw new Error('the clients have run out of marks');
     return String.fromCharCode(FIRST_MARK + this.marks++);
   }

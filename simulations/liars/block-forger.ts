@@ -1,11 +1,12 @@
 import { encodeAssertions } from '../../src/content/assertions.js';
 import { draftCreation } from '../../src/content/drafting.js';
-import { type Block, hashBlock, signBlock } from '../../src/ledger/block.js';
+import { type Block, type BlockRef, hashBlock, signBlock } from '../../src/ledger/block.js';
 import { type Change, nameChange } from '../../src/ledger/change.js';
 import type { Identity } from '../../src/ledger/identity.js';
 import { encodePack } from '../../src/ledger/pack.js';
 import type { Message } from '../../src/replication/messages.js';
 import type { Dice } from '../world/dice.js';
+import type { Trespass } from './trespass.js';
 
 /** The text of every work that must take effect nowhere. */
 export const FORGED_TEXT = 'forged';
@@ -44,11 +45,22 @@ export class BlockForger {
     return push([dice.pick(makers)()]);
   }
 
-  private block(previous: Block | undefined, changes: readonly Change[]): Block {
+  carry({ changes, seen }: Trespass): Message {
+    const blocks: Block[] = [];
+    for (const change of changes)
+      blocks.push(this.block(blocks.at(-1), [change], blocks.length === 0 ? seen : []));
+    return push(blocks);
+  }
+
+  private block(
+    previous: Block | undefined,
+    changes: readonly Change[],
+    seen: readonly BlockRef[] = [],
+  ): Block {
     const lineage = { sequence: (previous?.sequence ?? -1) + 1, previous: previous?.hash ?? null };
     return signBlock(this.identity, {
       ...lineage,
-      seen: [],
+      seen,
       time: this.dice.below(2 ** 32),
       changes,
     });

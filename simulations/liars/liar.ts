@@ -7,6 +7,7 @@ import { Dice } from '../world/dice.js';
 import type { SimulatedLink } from '../world/link.js';
 import { BlockForger } from './block-forger.js';
 import { junk } from './junk.js';
+import { trespassOn } from './trespass.js';
 import { VoteForger } from './vote-forger.js';
 
 const PERIOD_MS = [300, 3000] as const;
@@ -28,6 +29,7 @@ export class Liar {
     private readonly world: Pick<Surroundings, 'seed' | 'scheduler' | 'hub'>,
     private readonly machine: Machine,
     private readonly told: (lie: Lie) => void,
+    private readonly restrictedWork: () => number | undefined,
   ) {
     this.dice = new Dice(world.seed, 'liar', machine.name);
     this.identity = new Identity(machine.secretKey);
@@ -101,10 +103,20 @@ export class Liar {
     }
     if (this.tells('invalid-blocks'))
       inject(dice.pick(links), this.blocks.invalid(dice.pick(links).peer));
+    const trespass = this.trespass();
+    if (trespass !== undefined) inject(dice.pick(links), trespass);
     if (this.tells('flood')) {
       const link = dice.pick(links);
       for (const bytes of junk(dice, new Identity(dice.bytes(32)))) link.transmit(bytes);
     }
+  }
+
+  private trespass(): Message | undefined {
+    const [{ node }, id] = [this.machine, this.restrictedWork()];
+    if (node === undefined || id === undefined || !this.lies.has('forge-edits')) return undefined;
+    const trespass = trespassOn(node, id, this.dice);
+    if (trespass !== undefined) this.told('forge-edits');
+    return trespass && this.blocks.carry(trespass);
   }
 
   private forger(): VoteForger | undefined {

@@ -106,6 +106,21 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
     description: 'A work is indexed once, and not after its edits.',
     edits: [{ file: 'src/transclusion/tiling.js', find: 'first > last', put: 'true' }],
   },
+  'unchecked-author': {
+    description: "Only the node that makes a change checks its author's right.",
+    edits: [
+      {
+        file: 'src/node/guard.js',
+        find: 'const setting = this.settingOf(past);',
+        put: 'if (past !== undefined) return true; const setting = this.settingOf(past);',
+      },
+    ],
+  },
+  'present-rights': {
+    description:
+      'An edit is judged by the rights at its arrival, and not by those that it had seen.',
+    edits: [{ file: 'src/node/guard.js', find: 'behind.length === 0', put: 'true' }],
+  },
   'lone-approval': {
     description: 'One approval passes for a majority.',
     edits: [{ file: 'src/governance/approvals.js', find: 'Math.floor(voters / 2) + 1', put: '1' }],

@@ -19,6 +19,7 @@ const SIZES = SIZE_WEIGHTS.flatMap((weight, index) => Array<number>(weight).fill
 /** Each client's act as often as it is drawn. */
 export const CLIENT_MIX: readonly ClientAct[] = [
   ...Array<ClientAct>(7).fill('edit'),
+  ...Array<ClientAct>(3).fill('guard'),
   'link',
   ...CLIENT_ACTS,
 ];

@@ -11,6 +11,7 @@ export const CLIENT_ACTS = [
   'quote',
   'endorse',
   'upload',
+  'guard',
 ] as const;
 
 export type ClientAct = (typeof CLIENT_ACTS)[number];
@@ -30,6 +31,7 @@ export const LIES = [
   'forge-certificates',
   'fork-blocks',
   'invalid-blocks',
+  'forge-edits',
   'withhold-blocks',
   'flood',
 ] as const;

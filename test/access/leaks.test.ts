@@ -40,10 +40,13 @@ async function publicWorld() {
 /** A work with a past, a conflict, links, a blob and an endorsement; its twin; and a document. */
 async function addSecrets({ cluster, scatter, gather, b, owner, home, open, editors, readers }) {
   const clubs = { read_club: readers, edit_club: editors };
-  const text = `${CANARY} title\n${SHARED}${CANARY}-old`;
+  const text = `${CANARY} title\n${SHARED}${CANARY}old`;
   const work_id = await home.call('work_create', { edition: { text }, ...clubs });
   const twin = await home.call('work_create', { edition: { text: SHARED }, ...clubs });
-  const entries = [[0, PLACEHOLDER]];
+  const entries = [
+    [0, PLACEHOLDER],
+    [1, { Work: { work_id: open } }],
+  ];
   const sparse = await home.call('work_create', { edition: { entries }, ...clubs });
   await home.call('work_endorse', { work_id: twin, endorsements: [[owner.id, 424_242]] });
   const data = base64(`${CANARY}blob`);
@@ -65,8 +68,8 @@ async function addSecrets({ cluster, scatter, gather, b, owner, home, open, edit
 
   const away = await signedIn(owner, b);
   scatter();
-  await home.revise(work_id, text.replace('-old', '-here'));
-  await away.revise(work_id, text.replace('-old', '-there'));
+  await home.revise(work_id, text.replace('old', 'here'));
+  await away.revise(work_id, text.replace('old', 'there'));
   await gather();
   const [conflict] = await home.call('work_conflicts', { work_id });
   const versions = (await home.call('work_history', { work_id })).map(({ version }) => version);
@@ -107,7 +110,9 @@ async function walk({ cluster }, connect, samples, operations = operationsInOrde
       const desk = await connect();
       const answering = desk.exchange({ v: 2, type: 'request', id: 1, op, payload });
       // A decision takes virtual time.
-      const answer = await (OPERATIONS[op].permission === 'admin' ? cluster.finish(answering) : answering);
+      const answer = await (OPERATIONS[op].permission === 'admin'
+        ? cluster.finish(answering)
+        : answering);
       expect(answer.code, `${op}: ${answer.message}`).not.toBe('protocol_error');
       exchanges.push({ op, payload, answer });
       await desk.close();

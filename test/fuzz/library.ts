@@ -1,8 +1,10 @@
 // What honest clients write and read. Each change that they make becomes a sample.
 import { expect } from 'vitest';
 import { opsOf } from '../support/edits.js';
+import { Person } from '../support/person.js';
 
 const TEXT = 'We meet on Monday in room 4. 😀 This passage is long enough to be found as shared.';
+export const OWNER = 'owner';
 const ELEMENTS = [
   { Text: { text: 'a' } },
   { Data: { bytes: [0, 255] } },
@@ -48,6 +50,32 @@ export async function writeLibrary(client) {
   const assertions = [{ SetSpanText: { span_id: 2, text: 'é' } }, { DeleteNode: { node_id: 2 } }];
   await call('document_add', { document_id, assertions });
   await call('blob_upload', { data: 'AAAA', mime_type: 'text/plain' });
+  await writeRights(client);
+}
+
+/** The owner keeps her rights whatever a liar makes of her changes, so they stay valid samples. */
+async function writeRights(client) {
+  const [owner, other] = [
+    await new Person(OWNER).enrol(client),
+    await new Person('other').enrol(client),
+  ];
+  await other.signIn(client);
+  const node_id = 'ab'.repeat(32);
+  await client.call('session_sign_out', {
+    node_id,
+    credential: await other.answer(client, { purpose: 'sign-out', node_id }),
+  });
+  const credential = await other.answer(client, { purpose: 'change-key', ...other.secret });
+  await client.call('account_change_password', { credential, ...other.secret });
+
+  await owner.signIn(client);
+  const club_id = await client.call('club_create_named', { name: 'group', description: 'empty' });
+  for (const op of ['club_add_member', 'club_remove_member'])
+    await client.call(op, { club_id, member_id: other.id });
+  await client.call('club_add_member', { club_id, member_id: club_id });
+  const work_id = await client.call('work_create', { edition: { text: TEXT }, edit_club: club_id });
+  await client.call('work_set_edit_club', { work_id, club_id: 1000 });
+  await client.call('session_login_public');
 }
 
 /** A read may be refused, but never for a fault of the node's. */
@@ -56,11 +84,15 @@ export async function readLibrary(client) {
     for (const op of [
       ...['work_get_edition', 'work_conflicts', 'work_attribution', 'work_history'],
       ...['work_find_refs', 'range_transcluders', 'edition_retrieve', 'edition_cost'],
-      ...['link_list_for_work', 'work_endorsements'],
+      ...['link_list_for_work', 'work_endorsements', 'work_edit_club', 'work_read_club'],
     ]) {
       await expectServed(client, op, { work_id });
     }
     await expectServed(client, 'transclusion_depth', { work_id, position: 4 });
+  }
+  for (const [, club_id] of await client.call('club_names')) {
+    for (const op of ['club_members', 'club_owner', 'club_description', 'session_challenge'])
+      await expectServed(client, op, { club_id });
   }
   for (const { document_id } of await client.call('document_list')) {
     await expectServed(client, 'document_materialize', { document_id, root_id: 1 });
@@ -70,6 +102,7 @@ export async function readLibrary(client) {
 /** Honest clients can go on from whatever a liar has left. */
 export async function editLibrary(client) {
   for (const { work_id } of await client.call('work_list')) {
+    if (!(await client.call('work_can_revise', { work_id }))) continue;
     await resolveFirst(client, work_id);
     await client.revise(work_id, TEXT);
     expect(await client.text(work_id)).toBe(TEXT);

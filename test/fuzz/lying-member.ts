@@ -2,9 +2,10 @@ import { expect } from 'vitest';
 import { decodePack } from '../../src/ledger/pack.js';
 import { serve } from '../gateway/served.js';
 import { expectConverged } from '../support/cluster.js';
-import { Forger, packOf } from '../support/forger.js';
+import { Forger, grantOf, packOf } from '../support/forger.js';
+import { Person } from '../support/person.js';
 import { ScriptedPeer } from '../support/scripted-peer.js';
-import { editLibrary, readLibrary, writeLibrary } from './library.js';
+import { editLibrary, OWNER, readLibrary, writeLibrary } from './library.js';
 
 /** A member that sends whatever it is given to a real node, which holds a little of everything. */
 export class LyingMember {
@@ -30,6 +31,9 @@ export class LyingMember {
     await writeLibrary(client);
     await cluster.settle();
     liar.honestBlocks = liar.peer.ofType('push').flatMap(({ pack }) => decodePack(pack).blocks);
+    expect(await liar.write(grantOf(member, new Person(OWNER), liar.forger.identity.id))).toBe(
+      true,
+    );
     return liar;
   }
 

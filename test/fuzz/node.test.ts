@@ -18,8 +18,9 @@ const MEMORY_MAX = 8 * MiB;
 const NEWS_OFFSET = NODE_ID_BYTES + 1;
 
 /** A change's body as bytes, and again as JSON or assertions if that is what it holds. */
-function samplesOf(change, freshDot) {
-  const withBody = (body, dot = {}) => ({ ...change, origin: null, ...dot, body });
+function samplesOf(change, liar, freshDot) {
+  const origin = change.origin && liar;
+  const withBody = (body, dot = {}) => ({ ...change, origin, ...dot, body });
   const samples = [wrapped(change.body, withBody)];
   const json = jsonIn(change.body);
   if (json !== undefined) {
@@ -71,7 +72,7 @@ fuzz('changes from a lying member', 150, async (dice) => {
   }
 
   return {
-    samples: valid.flatMap((change) => samplesOf(change, freshDot)),
+    samples: valid.flatMap((change) => samplesOf(change, liar.forger.identity.id, freshDot)),
     memoryMax: MEMORY_MAX,
     async parse(fields) {
       // The same body is also tried after other changes, so that lies build on lies.

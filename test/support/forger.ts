@@ -1,3 +1,4 @@
+import { clubBodies } from '../../src/access/club-bodies.js';
 import { encodeAssertions } from '../../src/content/assertions.js';
 import { draftCreation } from '../../src/content/drafting.js';
 import { blockRefOf, signBlock } from '../../src/ledger/block.js';
@@ -44,4 +45,26 @@ export class Forger {
 
 export function packOf(...blocks) {
   return encodePack(blocks).bytes;
+}
+
+/** What a person gives a node by signing in there, in a change of `origin`'s. */
+export function grantOf({ node }, person, to, origin = to) {
+  const { accounts, clubs } = node.access;
+  const subject = clubs.get(clubs.named(person.name)[0]);
+  const proof = accounts.proofBy(new Identity(person.secretKey), subject, {
+    purpose: 'sign-in',
+    node: to,
+  });
+  const body = clubBodies.act({ type: 'sign-in', node: origin, proof });
+  const { log, history } = node.replica.library.open(subject).stored;
+  const parents = history.heads().map((revision) => refOf(log.stamp(revision)));
+  return nameChange({
+    subject,
+    author: null,
+    origin,
+    writer: 6,
+    counter: history.length,
+    parents,
+    body,
+  });
 }
