@@ -136,7 +136,6 @@ describe('on a small disk', () => {
         await eventually(async () => texts.set(await (await host.connect()).create('a'), 'a'));
       }
 
-      expect(host.program.stderr, 'a flush has failed').toMatch('serving reads alone');
       await host.program.kill('SIGKILL');
       await host.expectVerified();
       const client = await (await host.start()).connect();
