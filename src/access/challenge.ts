@@ -8,10 +8,11 @@ export interface AccountKey {
   readonly salt: string;
 }
 
+/** A revocation names the node that is to carry it, or any member could backdate a copy. */
 export type Purpose =
-  /** Lets a node write as the account, or ends that. */
-  | { readonly purpose: 'sign-in' | 'sign-out'; readonly node: NodeId }
-  | ({ readonly purpose: 'change-key' } & AccountKey);
+  | { readonly purpose: 'sign-in'; readonly node: NodeId }
+  | { readonly purpose: 'sign-out'; readonly node: NodeId; readonly via: NodeId }
+  | ({ readonly purpose: 'change-key'; readonly via: NodeId } & AccountKey);
 
 export interface Occasion {
   readonly club: Hash;
@@ -29,6 +30,7 @@ export function challengeOf(purpose: Purpose, { club, epoch, nonce }: Occasion):
     `xudanu ${purpose.purpose}`,
     `club ${club}`,
     ...terms,
+    ...('via' in purpose ? [`via ${purpose.via}`] : []),
     `epoch ${epoch}`,
     `nonce ${nonce}`,
   ];

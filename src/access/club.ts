@@ -7,6 +7,7 @@ import { History, type Past } from '../reconciliation/history.js';
 import { present } from '../runtime/invariant.js';
 import { type AccountKey, challengeOf, type Purpose } from './challenge.js';
 import { type ClubAct, clubBodies, type ClubCreation, type Proof } from './club-bodies.js';
+import { latestThat } from './latest.js';
 
 const ESTIMATED_BYTES_PER_REVISION = 512;
 
@@ -17,6 +18,16 @@ export interface MemberChange {
   readonly revision: number;
   readonly node: NodeId;
   readonly adds: boolean;
+  readonly isGroup: boolean;
+}
+
+/** A new key, or a sign-out. It ends each grant that has not seen it. */
+export interface Revocation {
+  readonly revision: number;
+  /** False if a node gave up its own grant, which says nothing against what it wrote. */
+  readonly isProved: boolean;
+  /** The revisions that hold the same signature, with this one. Only a liar makes several. */
+  readonly copies: readonly number[];
 }
 
 /**
@@ -25,13 +36,14 @@ export interface MemberChange {
  */
 export class Club {
   readonly history: History;
-  /** By node: the revisions that granted it, and those that withdrew its grant. */
+  /** By node: the revisions that granted it. */
   readonly grants = new Map<NodeId, number[]>();
   readonly members = new Map<Hash, MemberChange[]>();
   /** Those of `members` that may have members. */
   readonly groups = new Set<Hash>();
-  private readonly withdrawals = new Map<NodeId, number[]>();
-  private readonly keys = new Map<number, AccountKey>();
+  private readonly withdrawals = new Map<NodeId, Revocation[]>();
+  private readonly keys: (Revocation & AccountKey)[] = [];
+  private readonly revisionsBySignature = new Map<string, number[]>();
   private founded: (ClubCreation & { readonly founder: Author }) | undefined;
 
   constructor(
@@ -56,7 +68,7 @@ export class Club {
   }
 
   get isAccount(): boolean {
-    return this.keys.size > 0;
+    return this.keys.length > 0;
   }
 
   get owner(): Author {
@@ -65,21 +77,26 @@ export class Club {
 
   /** One, unless the key was changed at two nodes at once. */
   currentKeys(past?: Past): AccountKey[] {
-    const revisions = [...this.keys.keys()].filter((revision) =>
-      this.history.includes(past, revision),
-    );
-    return this.history.latestOf(revisions).map((revision) => present(this.keys.get(revision)));
+    const latest = this.latestIn(past, this.keys);
+    const isReplaced = (key: Revocation): boolean =>
+      latest.some(({ revision, copies }) => copies !== key.copies && this.hasSeen(revision, key));
+    return latest.filter((key) => !isReplaced(key));
   }
 
-  /** The changes that end each grant to a node which has not seen them. */
-  revocationsOf(node: NodeId | undefined): number[] {
-    return [...this.keys.keys(), ...((node && this.withdrawals.get(node)) || [])];
+  /** Keys and sign-outs, each ascending. A copied key may follow a sign-out, and cannot stand for it. */
+  revocationsOf(node: NodeId | undefined): (readonly Revocation[])[] {
+    return [this.keys, (node && this.withdrawals.get(node)) || []];
+  }
+
+  hasSeen(revision: number, { copies }: Revocation): boolean {
+    return copies.some((copy) => this.history.isLe(copy, revision));
   }
 
   epochFor(purpose: Purpose, past?: Past): Hash {
     const revocations = this.revocationsOf('node' in purpose ? purpose.node : undefined);
-    const seen = revocations.filter((revision) => this.history.includes(past, revision));
-    const hashes = this.history.latestOf(seen).map((revision) => this.hashOfRevision(revision));
+    const hashes = revocations
+      .flatMap((sort) => this.latestIn(past, sort))
+      .map(({ revision }) => this.hashOfRevision(revision));
     return hashOf(Domain.epoch, (out) => out.list(hashes.sort(), (hash) => out.hex(hash)));
   }
 
@@ -101,7 +118,7 @@ export class Club {
     const act = clubBodies.readAct(change.body);
     const node = change.origin;
     if (act === undefined || node === null || parents.length === 0) return undefined;
-    if (!this.allows(act, change, this.history.pastOf(parents))) return undefined;
+    if (!this.allows(act, change.author, node, this.history.pastOf(parents))) return undefined;
     return () => {
       this.history.add(change, parents);
       this.record(act, this.history.length - 1, node);
@@ -116,31 +133,53 @@ export class Club {
     return () => {
       this.history.add(change, []);
       this.founded = { ...creation, founder: change.author };
-      if (account !== undefined) this.keys.set(0, account);
+      if (account !== undefined)
+        this.keys.push({ ...account, ...this.revocation(0, undefined), isProved: true });
     };
   }
 
-  private allows(act: ClubAct, { author, origin }: RightsChange, past: Past): boolean {
-    if ('member' in act)
-      return !this.isAccount && (this.owner === null ? author === null : author === this.owner);
+  private allows(act: ClubAct, author: Author, via: NodeId, past: Past): boolean {
+    if ('member' in act) return !this.isAccount && author === this.owner;
     if (!this.isAccount || author !== null) return false;
     if (act.type === 'change-key') {
       const { key, salt, proof } = act;
-      return isSoundKey(key) && this.isProved({ purpose: act.type, key, salt }, proof, past);
+      return isSoundKey(key) && this.isProved({ purpose: act.type, key, salt, via }, proof, past);
     }
-    if (act.proof === undefined) return origin === act.node;
-    return this.isProved({ purpose: act.type, node: act.node }, act.proof, past);
+    const { node, proof } = act;
+    if (proof === undefined) return via === node;
+    const purpose: Purpose =
+      act.type === 'sign-in' ? { purpose: act.type, node } : { purpose: act.type, node, via };
+    return this.isProved(purpose, proof, past);
   }
 
   private record(act: ClubAct, revision: number, node: NodeId): void {
     if ('member' in act) {
-      addTo(this.members, act.member, { revision, node, adds: act.type === 'add' });
-      if (act.isGroup) this.groups.add(act.member);
+      const { member, isGroup } = act;
+      addTo(this.members, member, { revision, node, adds: act.type === 'add', isGroup });
+      if (isGroup) this.groups.add(member);
     } else if (act.type === 'change-key') {
-      this.keys.set(revision, { key: act.key, salt: act.salt });
+      this.keys.push({ key: act.key, salt: act.salt, ...this.revocation(revision, act.proof) });
+    } else if (act.type === 'sign-out') {
+      addTo(this.withdrawals, act.node, this.revocation(revision, act.proof));
     } else {
-      addTo(act.type === 'sign-in' ? this.grants : this.withdrawals, act.node, revision);
+      addTo(this.grants, act.node, revision);
     }
+  }
+
+  private revocation(revision: number, proof: Proof | undefined): Revocation {
+    if (proof === undefined) return { revision, isProved: false, copies: [revision] };
+    addTo(this.revisionsBySignature, proof.signature, revision);
+    return {
+      revision,
+      isProved: true,
+      copies: present(this.revisionsBySignature.get(proof.signature)),
+    };
+  }
+
+  private latestIn<Item extends Revocation>(past: Past, revocations: readonly Item[]): Item[] {
+    return latestThat(this.history, revocations, ({ revision }) =>
+      this.history.includes(past, revision),
+    );
   }
 }
 

@@ -2,9 +2,12 @@ import { type Author, type ClubRef, letsAllEdit, letsAllRead } from '../content/
 import type { Place } from '../ledger/block-graph.js';
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
-import type { Club } from './club.js';
+import { AMENDMENTS_MAX } from '../runtime/limits.js';
+import type { Club, MemberChange, Revocation } from './club.js';
+import type { Amendment, Deed } from './deed.js';
+import { latestThat } from './latest.js';
 import type { Carriers, Recorded, Registry } from './registry.js';
-import { type Standing, standingOf } from './standing.js';
+import { shareOf, type Standing, standingOf } from './standing.js';
 
 /** Memory for answers is bounded by forgetting them all. */
 const REMEMBERED_MAX = 10_000;
@@ -25,13 +28,16 @@ export class Rights {
     private readonly registry: Registry,
     /** Whether a block is among those that are given. */
     private readonly isGiven: (place: Place) => boolean,
-    /** If it has any, the changes that have seen those blocks are left out. */
-    private readonly unseen: Carriers = [],
+    /** With it, the changes in the blocks for which it is true are left out. */
+    private readonly isLater?: (place: Place) => boolean,
   ) {}
 
   /** As they would be if a change came after all that had not seen it. */
   beside(change: Carriers): Rights {
-    return new Rights(this.registry, this.isGiven, change.filter(this.isGiven));
+    const carriers = change.filter(this.isGiven);
+    const hasSeenIt = (later: Place): boolean =>
+      carriers.some((carrier) => this.registry.hasSeen(later, carrier));
+    return new Rights(this.registry, this.isGiven, hasSeenIt);
   }
 
   /** Whether a node may write as an author. */
@@ -41,14 +47,14 @@ export class Rights {
       const account = this.registry.club(author);
       if (account === undefined) return false;
       const { model } = account;
-      const counts = (revision: number): boolean => this.counts(account, revision);
-      const revocations = model.revocationsOf(node).filter(counts);
-      const hasSeenAll = (grant: number): boolean =>
-        revocations.every((each) => model.history.isLe(each, grant));
-      return (
-        model.grants.get(node)?.findLast((grant) => counts(grant) && hasSeenAll(grant)) !==
-        undefined
-      );
+      const counts = ({ revision, isProved }: Revocation): boolean =>
+        (isProved || this.isLater === undefined) && this.counts(account, revision);
+      const revocations = model
+        .revocationsOf(node)
+        .flatMap((sort) => latestThat(model.history, sort, counts));
+      const stands = (grant: number): boolean =>
+        revocations.every((each) => model.hasSeen(grant, each)) && this.counts(account, grant);
+      return model.grants.get(node)?.findLast(stands) !== undefined;
     });
   }
 
@@ -69,7 +75,7 @@ export class Rights {
   membersOf(subject: Hash): Hash[] {
     const club = this.registry.club(subject);
     return [...(club?.model.members.keys() ?? [])].filter(
-      (member) => club && this.isMember(member, club),
+      (member) => club && this.additionsOf(member, club).length > 0,
     );
   }
 
@@ -77,12 +83,27 @@ export class Rights {
     const known = this.standings.get(subject);
     if (known !== undefined) return known;
     const deed = this.registry.deedOf(subject);
-    const amendments =
-      deed?.model.amendments.filter(({ revision }) => this.counts(deed, revision)) ?? [];
-    const standing = standingOf(this, this.registry.titleOf(subject), deed, amendments);
+    const standing = standingOf(
+      this,
+      this.registry.titleOf(subject),
+      deed,
+      this.amendmentsOf(deed),
+    );
     if (this.standings.size >= REMEMBERED_MAX) this.standings.clear();
     this.standings.set(subject, standing);
     return standing;
+  }
+
+  /** Whether the share that an amendment would come out of has room for it. */
+  hasShare(subject: Hash, amending: Pick<Amendment, 'author' | 'node'>): boolean {
+    const deed = this.registry.deedOf(subject);
+    if ((deed?.model.amendments.length ?? 0) < AMENDMENTS_MAX) return true;
+    const { owner } = this.registry.titleOf(subject);
+    const share = shareOf(owner, amending);
+    return (
+      this.amendmentsOf(deed).filter((each) => shareOf(owner, each) === share).length <
+      AMENDMENTS_MAX
+    );
   }
 
   forget(subject: Hash): void {
@@ -111,29 +132,36 @@ export class Rights {
     for (const subject of reached) {
       const club = this.registry.club(subject);
       if (club === undefined) continue;
-      if (this.ownerOf(subject) === author || this.isMember(author, club)) return true;
-      for (const group of club.model.groups) if (this.isMember(group, club)) reached.add(group);
+      if (this.ownerOf(subject) === author || this.additionsOf(author, club).length > 0)
+        return true;
+      for (const group of club.model.groups) {
+        if (this.additionsOf(group, club).some(({ isGroup }) => isGroup)) reached.add(group);
+      }
     }
     return false;
   }
 
-  /** Of a concurrent addition and removal, the removal holds. */
-  private isMember(member: Hash, club: Recorded<Club>): boolean {
+  /** None unless it is a member. Of a concurrent addition and removal, the removal holds. */
+  private additionsOf(member: Hash, club: Recorded<Club>): MemberChange[] {
     const { model, carriersOf } = club;
-    const standing = (model.members.get(member) ?? []).filter(
+    const latest = latestThat(
+      model.history,
+      model.members.get(member) ?? [],
       ({ revision, node }) =>
         this.counts(club, revision) &&
         this.beside(carriersOf(revision)).isGranted(model.owner, node),
     );
-    const latest = new Set(model.history.latestOf(standing.map(({ revision }) => revision)));
-    return latest.size > 0 && standing.every(({ revision, adds }) => adds || !latest.has(revision));
+    return latest.every(({ adds }) => adds) ? latest : [];
+  }
+
+  private amendmentsOf(deed: Recorded<Deed> | undefined): Amendment[] {
+    return deed?.model.amendments.filter(({ revision }) => this.counts(deed, revision)) ?? [];
   }
 
   private counts({ carriersOf }: Recorded<unknown>, revision: number): boolean {
-    const carriers = carriersOf(revision).filter(this.isGiven);
     // Nodes may not all know a change's later carriers, but those have only seen more.
-    return carriers.some(
-      (carrier) => !this.unseen.some((place) => this.registry.hasSeen(carrier, place)),
+    return carriersOf(revision).some(
+      (carrier) => this.isGiven(carrier) && this.isLater?.(carrier) !== true,
     );
   }
 

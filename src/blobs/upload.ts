@@ -30,6 +30,8 @@ export interface Submission {
   readonly size?: number | undefined;
   /** Asked only about a new blob. `read` brings all its chunks into memory. */
   readonly depict?: ((read: () => Uint8Array[]) => Promise<Picture | undefined>) | undefined;
+  /** Throws if the client may no longer upload, once the bytes are in. */
+  readonly confirm?: (() => void) | undefined;
 }
 
 export interface UploadOptions {
@@ -70,6 +72,7 @@ export class Upload {
       const manifest = this.manifest();
       const isNew = this.existing(manifest) === undefined;
       const picture = isNew ? await depict?.(() => this.read()) : undefined;
+      this.submission.confirm?.();
       // Another upload, a peer or a takedown may have come while the image was decoded.
       return this.existing(manifest) ?? this.keep(manifest, picture);
     } finally {

@@ -3,7 +3,7 @@ import { shortHashOf } from '../blobs/hashing.js';
 import type { HeldBlob } from '../blobs/records.js';
 import type { Submission } from '../blobs/upload.js';
 import type { Caller } from './handlers/handlers.js';
-import { viewerOf } from './handlers/permissions.js';
+import { confirmation, viewerOf } from './handlers/permissions.js';
 import { pictureOf } from './pictures.js';
 import type { Result } from './protocol/results.js';
 
@@ -19,11 +19,12 @@ export async function uploadBlob(
   const { node } = caller;
   const session = caller.session.id;
   const work = typeof workId === 'number' ? node.reader.subjectOf(workId) : null;
-  if (work !== null) viewerOf(caller).checkEdit(work);
+  const confirm = confirmation(caller, 'edit', { work_id: workId });
+  confirm();
   const mimeType = given.mimeType === '' ? DEFAULT_MIME_TYPE : given.mimeType;
   const depict = /^image\//i.test(mimeType) ? pictureOf : undefined;
-  const blob = await node.blobs.upload({ ...given, session, mimeType, depict });
-  await node.access.attach(session, blob.hash, work);
+  const blob = await node.blobs.upload({ ...given, session, mimeType, depict, confirm });
+  await node.access.attach(session, blob.hash, work, confirm);
   return blob;
 }
 

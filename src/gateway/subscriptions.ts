@@ -21,9 +21,12 @@ const DETECTING: Record<
     }),
 
   revision: ({ node }, id, deliver) =>
-    node.events.subscribe(node.documents.find(id) ?? node.reader.subjectOf(id), (event) => {
-      if (event.type === 'revised') deliver(workEvent(id, event));
-    }),
+    node.events.subscribe(
+      node.reader.find(id) ?? node.documents.find(id) ?? node.reader.subjectOf(id),
+      (event) => {
+        if (event.type === 'revised') deliver(workEvent(id, event));
+      },
+    ),
 
   // A placeholder's watcher hears of any work.
   fill: (caller, id, deliver) =>

@@ -26,20 +26,21 @@ export interface AccessOptions {
   readonly random: Random;
   /** Whether the federation is open, or has decided to become so. */
   readonly isOpen: () => boolean;
+  readonly signedOut: () => void;
 }
 
 /** What this node's sessions may do, and the terms that they set. */
 export class Access {
   readonly accounts: Accounts;
   readonly clubs: Clubs;
-  /** What the operator may read. Running a node gives no right to another's work. */
-  readonly operatorViewer: Viewer;
+  readonly publicViewer: Viewer;
 
   constructor(private readonly options: AccessOptions) {
     const { self, secretKey, replica, writer, settings, random } = options;
     const { library, guard } = replica;
     const operator = new OperatorClubs(secretKey, settings);
     const accounts = (this.accounts = new Accounts({
+      signedOut: options.signedOut,
       self,
       library,
       guard,
@@ -48,7 +49,7 @@ export class Access {
       random,
     }));
     this.clubs = new Clubs({ library, guard, writer, accounts, operator });
-    this.operatorViewer = new Viewer(guard, () => operator.admin.hash);
+    this.publicViewer = new Viewer(guard, () => null);
   }
 
   /** It goes by the rights, and the session's account, at each question. */
@@ -78,19 +79,18 @@ export class Access {
   }
 
   amend(session: number, subject: Hash, terms: Partial<Terms>): void {
-    const { replica, writer } = this.options;
+    const { self, replica, writer } = this.options;
     const viewer = this.viewerOf(session);
     viewer.checkEdit(subject);
     this.checkAllowed(terms);
-    const count = replica.guard.register.deedOf(subject)?.model.amendments.length ?? 0;
-    const isOwner =
-      this.accounts.readerOf(session) === (this.standingOf(subject).owner ?? undefined);
-    // Editors cannot use up the owner's share, so the owner can always put them out.
-    if (count >= (isOwner ? 2 * AMENDMENTS_MAX : AMENDMENTS_MAX)) {
-      throw new Refusal(
-        'invalid_argument',
-        `its clubs have been changed ${count} times, which is the limit; change their members`,
-      );
+    if (
+      !replica.guard.rights.hasShare(subject, {
+        author: this.accounts.readerOf(session),
+        node: self,
+      })
+    ) {
+      const limit = `its clubs have been changed ${AMENDMENTS_MAX} times, which is the limit`;
+      throw new Refusal('invalid_argument', `${limit}; change their members`);
     }
     const creation = deedCreation(subject);
     writer.writeIfNew(creation);
@@ -104,9 +104,10 @@ export class Access {
     });
   }
 
-  /** Lets the readers of a work read a blob; with no work, everyone. */
-  async attach(session: number, blob: Hash, work: Hash | null): Promise<void> {
+  /** Lets the readers of a work read a blob; with no work, everyone. `confirm` may refuse at the last moment. */
+  async attach(session: number, blob: Hash, work: Hash | null, confirm: () => void): Promise<void> {
     if ((await this.worksWith(blob)).includes(work)) return;
+    confirm();
     const bodyFor = (): Uint8Array => attachmentBody({ blob, work });
     this.options.writer.create({ session, key: undefined, assertionCount: 1, bodyFor });
   }

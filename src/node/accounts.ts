@@ -29,6 +29,8 @@ export interface AccountsOptions {
   readonly writer: ChangeWriter;
   readonly operator: OperatorClubs;
   readonly random: Random;
+  /** Told when a session leaves its account. */
+  readonly signedOut: () => void;
 }
 
 /** Knows who each session is, and writes what an account's key has signed. */
@@ -108,19 +110,19 @@ export class Accounts {
   }
 
   forget(session: number): void {
-    this.signIns.delete(session);
+    if (this.signIns.delete(session)) this.options.signedOut();
   }
 
   /** Withdraws a node's grant. That of another node takes a proof. */
   signOut(account: Hash, node: NodeId, proof: Proof | undefined): void {
     if (proof !== undefined || node !== this.options.self)
-      this.checkProof(account, { purpose: 'sign-out', node }, proof);
+      this.checkProof(account, { purpose: 'sign-out', node, via: this.options.self }, proof);
     this.write(account, { type: 'sign-out', node, proof });
   }
 
   changeKey(account: Hash, { key, salt }: AccountKey, proof: Proof): void {
     checkKey(key);
-    this.checkProof(account, { purpose: 'change-key', key, salt }, proof);
+    this.checkProof(account, { purpose: 'change-key', key, salt, via: this.options.self }, proof);
     this.write(account, { type: 'change-key', key, salt, proof });
   }
 

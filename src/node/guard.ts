@@ -1,3 +1,4 @@
+import { Contests } from '../access/contests.js';
 import { workOfDeed } from '../access/deed.js';
 import { Rights } from '../access/rights.js';
 import { type Statement, statementIn } from '../content/endorsement.js';
@@ -30,6 +31,7 @@ export class Guard {
   readonly register: Register;
   private present: Rights | undefined;
   private earlier: Setting | undefined;
+  private contests: Contests | undefined;
   private knownToRestrict: boolean | undefined;
   /** A past that holds this has every change of rights, so its rights are the present ones. */
   private frontier: VersionVector;
@@ -75,19 +77,18 @@ export class Guard {
     if (stored instanceof StoredLink) return this.permitsOnLink(author, stored, setting);
     if (stored instanceof StoredEndorsement)
       return speaksFor(rights, author, stored.endorsement.statement);
-    const subject = stored instanceof StoredDeed ? stored.model.work : stored.subject;
+    const isDeed = stored instanceof StoredDeed;
+    const subject = isDeed ? stored.model.work : stored.subject;
+    if (isDeed && !rights.hasShare(subject, { author, node })) return false;
     return rights.mayEdit(author, rights.standingOf(subject));
   }
 
-  /** Whether a valid edit was made beside a change that took its author's right, and had not seen it. */
   isContested(log: SubjectLog, revision: number, node: NodeId): boolean {
     const { author } = log.stamp(revision);
-    if (author === null && this.register.deedOf(log.subject) === undefined) return false;
-    const rights = this.rights.beside(log.carriersOf(revision));
-    return (
-      !rights.isGranted(author, node) ||
-      (revision > 0 && !rights.mayEdit(author, rights.standingOf(log.subject)))
-    );
+    if (author === null && this.library.catalogs.deed.count === 0) return false;
+    const subject = revision === 0 ? undefined : log.subject;
+    this.contests ??= new Contests(this.register);
+    return this.contests.isContested({ author, node, subject, carriers: log.carriersOf(revision) });
   }
 
   noteApplied({ stored, revision, isNew }: Applied, { branch, sequence }: Place): void {
@@ -99,7 +100,7 @@ export class Guard {
     }
     if (!isAboutRights(stored.kind)) return;
     this.frontier = this.frontier.with(branch, Math.max(this.frontier.get(branch), sequence + 1));
-    this.present = this.earlier = this.knownToRestrict = undefined;
+    this.present = this.earlier = this.contests = this.knownToRestrict = undefined;
   }
 
   private settingOf(past: VersionVector | undefined): Setting {

@@ -58,7 +58,7 @@ export class Hypertext {
   readonly recorders: Recorders;
   readonly matchers: Matchers;
   readonly fills: FillEvents;
-  private readonly agenda: Agenda;
+  readonly agenda: Agenda;
   private readonly indexer: Indexer;
 
   constructor(private readonly options: HypertextOptions) {
@@ -79,7 +79,7 @@ export class Hypertext {
       ...{ ...options, fossils, texts, endorsements, agenda },
       changed: (fossil) => this.matchers.noteChanged(fossil),
     }));
-    const shows = options.access.operatorViewer.mayRead;
+    const shows = options.access.publicViewer.mayRead;
     this.matchers = new Matchers({
       ...options,
       shows,

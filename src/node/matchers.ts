@@ -44,7 +44,7 @@ export interface MatchersOptions {
   readonly transcluders: Transcluders;
   readonly indexer: Indexer;
   readonly texts: Texts;
-  /** A recorder sees what the operator may read. */
+  /** All who run the node share its recorders, so those see only what everyone may read. */
   readonly shows: Shows;
   readonly clock: Clock;
   readonly log: Log;

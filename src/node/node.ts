@@ -192,6 +192,7 @@ export class Node {
     this.access = new Access({
       ...{ self: identity.id, secretKey: options.secretKey, replica, writer, settings, random },
       isOpen: () => federation.isOpenOrOpening,
+      signedOut: () => grabs.noteRightsChanged(),
     });
     this.editor = new WorkEditor(
       this.reader,

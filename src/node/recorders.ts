@@ -125,7 +125,7 @@ export class Recorders {
       typeof id === 'number' ? texts.find(id)?.subject : undefined,
     );
     return subjects.every(
-      (subject) => subject === undefined || access.operatorViewer.mayRead(subject),
+      (subject) => subject === undefined || access.publicViewer.mayRead(subject),
     );
   }
 
@@ -145,6 +145,9 @@ export class Recorders {
   private pinsOf({ workId, region }: RecorderQuery): Fossil['pins'] {
     if (workId === null) return null;
     const stored = this.options.works.open(workId);
+    if (!this.options.access.publicViewer.mayRead(stored.subject)) {
+      throw new Refusal('invalid_argument', 'a recorder watches only what everyone may read');
+    }
     if (region === null) return null;
     const view = stored.work.view();
     const ranges = clip(regionFrom(region), view.length());
@@ -165,7 +168,7 @@ export class Recorders {
     const { authorityClubs, endorsements: wanted } = fossil;
     if (authorityClubs === null && wanted === null) return true;
     const subject = texts.find(id)?.subject;
-    if (subject === undefined || !access.operatorViewer.mayRead(subject)) return false;
+    if (subject === undefined || !access.publicViewer.mayRead(subject)) return false;
     const marks = await endorsements.on([subject]);
     const has = (club: number, token: number | null): boolean =>
       marks.some((mark) => access.clubs.idOf(mark.club) === club && mark.token === token);

@@ -3,6 +3,7 @@ import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
 import { present } from '../runtime/invariant.js';
 import { Refusal } from '../runtime/refusal.js';
+import type { Steps } from '../transclusion/steps.js';
 import type { Kind } from './catalog.js';
 import { type Byline, Credits } from './credits.js';
 import type { Stored } from './kinds.js';
@@ -65,26 +66,29 @@ export class SubjectReader<K extends Kind> {
   }
 
   /** Up to `limit` revisions below `before`, the newest first. */
-  history(id: number, before: number, limit: number): HistoryEntry[] {
-    const { log, subject, lastRevision } = this.open(id);
-    const versionOf = (change: ChangeRef): string => encodeVersion(subject, [change]);
+  *history(id: number, before: number, limit: number): Steps<HistoryEntry[]> {
     const entries: HistoryEntry[] = [];
-    const newest = Math.min(before - 1, lastRevision);
+    const newest = Math.min(before - 1, this.lastRevision(id));
     for (let revision = newest; revision >= 0 && entries.length < limit; revision--) {
-      const stamp = log.stamp(revision);
-      const { node, author, time } = this.credits.of(log, revision);
-      const parents = stamp.parents.map(versionOf);
-      const isContested = this.replica.guard.isContested(log, revision, node);
-      entries.push({
-        revision,
-        version: versionOf(stamp),
-        parents,
-        node,
-        author,
-        time,
-        isContested,
-      });
+      // It may have left the cache since the last step.
+      entries.push(this.entryOf(this.open(id), revision));
+      yield;
     }
     return entries;
+  }
+
+  private entryOf({ log, subject }: Stored<K>, revision: number): HistoryEntry {
+    const versionOf = (change: ChangeRef): string => encodeVersion(subject, [change]);
+    const stamp = log.stamp(revision);
+    const { node, author, time } = this.credits.of(log, revision);
+    const version = { version: versionOf(stamp), parents: stamp.parents.map(versionOf) };
+    return {
+      revision,
+      ...version,
+      node,
+      author,
+      time,
+      isContested: this.replica.guard.isContested(log, revision, node),
+    };
   }
 }

@@ -121,8 +121,8 @@ export const CLUB_DESCRIPTION_LENGTH_MAX = 16_384;
 export const CLUB_MEMBERS_MAX = 100_000;
 /** Clubs that took one name at nodes which were apart. Further ones are known only by id. */
 export const NAMESAKES_MAX = 8;
-/** Changes of one work's read and edit clubs. Its owner may make as many again. */
-export const AMENDMENTS_MAX = 256;
+/** Changes of one work's clubs: by its owner at each node, and by all others together. It decides validity. */
+export const AMENDMENTS_MAX = 100;
 export const PASSWORD_BYTES_MAX = 1024;
 export const PASSWORD_GUESSES_MIN = 1e8;
 /** From one address. Making an account counts as one. */

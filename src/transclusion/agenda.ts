@@ -10,7 +10,7 @@ const TURN_MS = 4;
  * The items of one lane run one after another, so none sees another half done. Indexing and
  * searching share a lane, which is why a search sees one state of the index throughout.
  */
-export type Lane = 'index' | 'merge' | 'compare' | 'list';
+export type Lane = 'index' | 'merge' | 'compare' | 'list' | 'history';
 
 interface Item {
   /** Says whether it has finished. */

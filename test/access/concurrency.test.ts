@@ -151,6 +151,22 @@ describe('a revocation', () => {
   });
 });
 
+describe('a sign-out at a node that was restored from a copy', () => {
+  it('voids nothing that the node had written since', async () => {
+    const { cluster, members, people, desks, work_id, scatter, gather } = await editing();
+    const store = await members[0].store.copy();
+    await desks[0].call('work_set_read_club', { work_id, club_id: people[0].id });
+    await gather();
+    scatter();
+    const restored = await cluster.restart(members[0], { store });
+    await (await signedIn(people[0], restored)).call('session_sign_out');
+    await gather();
+    await cluster.run(60_000);
+    expect(restored.digest).toBe(members[1].digest);
+    expect(await desks[1].call('work_read_club', { work_id })).toBe(people[0].id);
+  });
+});
+
 describe('any mix of edits and changes of rights', () => {
   it('is judged alike by all nodes, whatever the order in which they met', () =>
     eachSeed(12, async (dice) => {

@@ -147,6 +147,9 @@ describe.each(['an anonymous user', 'a stranger', 'the operator'])('%s', (role) 
     const version = await world.home.call('work_version', { work_id: world.open });
     const exchanges = await walk(world, world.roles[role], samplesOf(world, secrets, version));
     expect(revealing(exchanges, secrets)).toEqual([]);
+    const isAboutIt = ({ op, payload }) => payload.work_id === secrets.work_id && !/_can_/.test(op);
+    const codes = new Set(exchanges.filter(isAboutIt).map(({ answer }) => answer.code));
+    expect([...codes].filter((code) => code !== 'admin_required')).toEqual(['not_authorized']);
     expect(await stateOf(world, secrets)).toEqual(before);
     expect(world.b.logs.filter(({ level }) => level === 'error')).toEqual([]);
   });
@@ -197,6 +200,38 @@ describe('the same walk', () => {
     );
     expect(edits.filter(({ answer }) => answer.code === 'not_authorized')).toEqual([]);
     expect(edits.filter(({ answer }) => answer.type === 'response').length).toBeGreaterThan(5);
+  });
+});
+
+describe('a work with the id of a private document', () => {
+  it('does not open it', async () => {
+    const world = await publicWorld();
+    const { document } = await addSecrets(world);
+    // It stands for a search of 2^52 request keys.
+    const { catalogs } = world.b.node.replica.library;
+    catalogs.work.put({ ...catalogs.work.get(world.open), id: document });
+    const stranger = await world.roles['a stranger']();
+    expect(await stranger.refusal('document_version', { document_id: document })).toBe(
+      'not_authorized',
+    );
+  });
+});
+
+describe('a recorder', () => {
+  it("does not see even the operator's private works, since others may run the node", async () => {
+    const { cluster, b, recorder_id } = await publicWorld();
+    const operator = await operatorAt(b);
+    const work_id = await operator.call('work_create', {
+      edition: { text: SHARED },
+      read_club: 1001,
+    });
+    const results = () => cluster.finish(operator.call('admin_recorder_results', { recorder_id }));
+    expect(await results()).toEqual([]);
+    expect(await operator.refusal('admin_recorder_create', { kind: 'works', work_id })).toBe(
+      'invalid_argument',
+    );
+    await operator.call('work_set_read_club', { work_id, club_id: 1000 });
+    expect(await results()).toMatchObject([{ element: { Work: { work_id } } }]);
   });
 });
 

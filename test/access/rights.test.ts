@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { AMENDMENTS_MAX } from '../../src/runtime/limits.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { Person } from '../support/person.js';
 import { community, deskAt, groupOf, operatorAt, prepend, publicAt, signedIn } from './desk.js';
@@ -107,7 +108,56 @@ describe('a link', () => {
   });
 });
 
+describe("changes of a work's clubs", () => {
+  it("are limited, but editors cannot use up the owner's share", async () => {
+    const { members, people, scatter, gather, cluster } = await community(
+      ['a', 'b'],
+      ['ada', 'bob'],
+    );
+    const ada = await signedIn(people[0], members[0]);
+    const work_id = await ada.call('work_create', { edition: 'empty', edit_club: people[1].id });
+    const same = { work_id, club_id: people[1].id };
+    await cluster.run();
+    scatter();
+    for (const member of members) {
+      const bob = await signedIn(people[1], member);
+      for (let count = 0; count < AMENDMENTS_MAX; count++)
+        await bob.call('work_set_edit_club', same);
+      await expect(bob.call('work_set_edit_club', same)).rejects.toThrow(
+        '100 times, which is the limit',
+      );
+    }
+    await gather();
+    await ada.call('work_set_edit_club', { work_id, club_id: people[0].id });
+    await cluster.run();
+    expect(await rightsOf(await signedIn(people[1], members[1]), work_id)).toBe('r-');
+  });
+});
+
+describe('a history', () => {
+  it('reads the rights once for all the revisions between two changes of them', async () => {
+    const { member, people, desks } = await atOneNode();
+    const work_id = await desks[0].call('work_create', {
+      edition: 'empty',
+      edit_club: people[1].id,
+    });
+    for (let count = 0; count < 50; count++)
+      await desks[1].call('work_set_edit_club', { work_id, club_id: people[1].id });
+    for (let count = 0; count < 200; count++) await prepend(desks[1], work_id, 'x');
+    member.store.readKeys = [];
+    expect(await desks[2].call('work_history', { work_id })).toHaveLength(201);
+    expect(member.store.readKeys.length).toBeLessThan(1500);
+  });
+});
+
 describe('a grab', () => {
+  it('ends when its session leaves the account', async () => {
+    const { member, people, desks } = await atOneNode();
+    const work_id = await desks[0].createAndGrab('hers');
+    await desks[0].call('session_login_public');
+    await (await signedIn(people[0], member)).revise(work_id, 'still hers');
+  });
+
   it('does not outlast the right to edit', async () => {
     const { people, desks } = await atOneNode();
     const [ada, bob] = desks;

@@ -170,7 +170,33 @@ describe('failed sign-ins', () => {
   });
 });
 
+describe('passwords that wait to be checked', () => {
+  it('take turns by address', async () => {
+    const [a] = (await community(['a'], [])).members;
+    const club_id = await deskAt(a).call('account_create', { name: 'ada', password: PASSWORD });
+    const answered = [];
+    const ask = (address) =>
+      refusalOf(deskAt(a, { address }), club_id, { Password: 'x' }).then(() =>
+        answered.push(address),
+      );
+    await Promise.all(['eve', 'eve', 'eve', 'ada'].map(ask));
+    expect(answered).toEqual(['eve', 'ada', 'eve', 'eve']);
+  });
+});
+
 describe('two accounts that took one name while apart', () => {
+  it('are both offered to one who asks for a challenge by that name', async () => {
+    const { members, scatter, gather } = await community(['a', 'b'], []);
+    scatter();
+    const sams = await Promise.all(
+      members.map((member) => new Person('sam').enrol(deskAt(member))),
+    );
+    await gather();
+    const desk = deskAt(members[0], { access: 'none' });
+    await desk.call('session_login_by_name', { club_name: 'sam' });
+    expect((await desk.call('session_challenge', {})).club_ids).toEqual(sams.map(({ id }) => id));
+  });
+
   it("both sign in by it, and neither has the other's rights", async () => {
     const { members, scatter, gather } = await community(['a', 'b'], []);
     const passwords = [PASSWORD, 'quartz meadow fiddle ninety'];

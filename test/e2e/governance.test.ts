@@ -14,13 +14,11 @@ import {
 } from '../support/processes.js';
 import { approve, decisionsAt, primaryFirst, titlesAt } from './operators.js';
 
-/** The command that a node has printed for admitting another. */
-function printedCommand(program) {
+/** The last command that a node has printed for admitting another, whose id may be given. */
+function printedCommand(program, id = '') {
+  const isAdvice = ({ msg }) => msg.includes(`federation admit ${id}`) && !/decided/.test(msg);
   return eventually(
-    () =>
-      /xudanu (federation admit .*)/.exec(
-        program.logs.findLast(({ msg }) => /admit/.test(msg) && !/decided/.test(msg)).msg,
-      )[1],
+    () => /xudanu (federation admit .*)/.exec(program.logs.findLast(isAdvice).msg)[1],
   );
 }
 
@@ -37,8 +35,9 @@ describe('four nodes that start at once and name each other', () => {
 
     await sixth.start('--invite', token, '--name', 'sixth');
     await (await sixth.connect()).create('while pending');
+    const id = await sixth.id();
     const [own, asked] = await Promise.all(
-      [sixth, voters[1]].map(({ program }) => printedCommand(program)),
+      [sixth, voters[1]].map(({ program }) => printedCommand(program, id)),
     );
     expect(sixth.program.stderr).toContain('the invite has been used');
     expect(asked).toBe(`${own} --data-dir ${voters[1].dataDir}`);

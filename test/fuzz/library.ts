@@ -4,7 +4,7 @@ import { opsOf } from '../support/edits.js';
 import { Person } from '../support/person.js';
 
 const TEXT = 'We meet on Monday in room 4. 😀 This passage is long enough to be found as shared.';
-export const OWNER = 'owner';
+export const [OWNER, OTHER] = ['owner', 'other'];
 const ELEMENTS = [
   { Text: { text: 'a' } },
   { Data: { bytes: [0, 255] } },
@@ -57,17 +57,8 @@ export async function writeLibrary(client) {
 async function writeRights(client) {
   const [owner, other] = [
     await new Person(OWNER).enrol(client),
-    await new Person('other').enrol(client),
+    await new Person(OTHER).enrol(client),
   ];
-  await other.signIn(client);
-  const node_id = 'ab'.repeat(32);
-  await client.call('session_sign_out', {
-    node_id,
-    credential: await other.answer(client, { purpose: 'sign-out', node_id }),
-  });
-  const credential = await other.answer(client, { purpose: 'change-key', ...other.secret });
-  await client.call('account_change_password', { credential, ...other.secret });
-
   await owner.signIn(client);
   const club_id = await client.call('club_create_named', { name: 'group', description: 'empty' });
   for (const op of ['club_add_member', 'club_remove_member'])

@@ -2,16 +2,17 @@ import { expect } from 'vitest';
 import { decodePack } from '../../src/ledger/pack.js';
 import { serve } from '../gateway/served.js';
 import { expectConverged } from '../support/cluster.js';
-import { Forger, grantOf, packOf } from '../support/forger.js';
+import { actOf, Forger, packOf } from '../support/forger.js';
 import { Person } from '../support/person.js';
 import { ScriptedPeer } from '../support/scripted-peer.js';
-import { editLibrary, OWNER, readLibrary, writeLibrary } from './library.js';
+import { editLibrary, OTHER, OWNER, readLibrary, writeLibrary } from './library.js';
 
 /** A member that sends whatever it is given to a real node, which holds a little of everything. */
 export class LyingMember {
   readonly forger;
   /** The blocks that the node wrote for its own clients. */
   honestBlocks;
+  readonly carried = [];
   private peer;
   private last = null;
   private failure;
@@ -31,9 +32,7 @@ export class LyingMember {
     await writeLibrary(client);
     await cluster.settle();
     liar.honestBlocks = liar.peer.ofType('push').flatMap(({ pack }) => decodePack(pack).blocks);
-    expect(await liar.write(grantOf(member, new Person(OWNER), liar.forger.identity.id))).toBe(
-      true,
-    );
+    await liar.carryForAccounts();
     return liar;
   }
 
@@ -71,6 +70,20 @@ export class LyingMember {
     await cluster.run();
     await this.settle();
     await expectConverged([member, witness]);
+  }
+
+  /** One account signs in here, and another revokes through this member. */
+  private async carryForAccounts() {
+    const via = this.forger.identity.id;
+    const { public_key: key, salt } = new Person(OTHER).secret;
+    for (const [name, signed] of [
+      [OWNER, { purpose: 'sign-in', node: via }],
+      [OTHER, { purpose: 'sign-out', node: via, via }],
+      [OTHER, { purpose: 'change-key', key, salt, via }],
+    ]) {
+      this.carried.push(actOf(this.served.member, new Person(name), via, signed));
+      expect(await this.write(this.carried.at(-1))).toBe(true);
+    }
   }
 
   private async link() {

@@ -61,7 +61,7 @@ function encodeLeniently(assertions, dot) {
 
 fuzz('changes from a lying member', 150, async (dice) => {
   const liar = await LyingMember.join();
-  const valid = liar.honestBlocks.flatMap(({ changes }) => changes);
+  const valid = [...liar.honestBlocks.flatMap(({ changes }) => changes), ...liar.carried];
   const freshDot = () => ({ writer: dice.below(4), counter: dice.below(50) });
 
   async function write(fields) {

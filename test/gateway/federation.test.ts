@@ -14,7 +14,13 @@ describe('the operator', () => {
     const { client } = await serve();
     const adminOps = Object.keys(OPERATIONS).filter((op) => OPERATIONS[op].permission === 'admin');
     const onRecorder = { recorder_id: 1, kind: 'works', element: { Work: { work_id: 1 } } };
-    const payload = { transactions: [], motion: { type: 'set' }, proposal_id: '', ...onRecorder };
+    const payload = {
+      transactions: [],
+      motion: { type: 'set' },
+      proposal_id: '',
+      accept: true,
+      ...onRecorder,
+    };
     const refusals = () => Promise.all(adminOps.map((op) => client.refusal(op, payload)));
     for (const credential of ['Boo', { Password: '' }, { password: `${TOKEN} ` }]) {
       expect(await client.refusal('session_authenticate', { club_id: 1001, credential })).toBe(

@@ -20,5 +20,6 @@ export async function serve(names = ['a'], staticFolder = undefined, options = {
     await member.node.stop();
     await gateway.close();
   });
-  return { cluster, member, sessions, url, logs, client: await Client.connect(url) };
+  const client = await (options.publicAccess === 'none' ? Client.open(url) : Client.connect(url));
+  return { cluster, member, sessions, url, logs, client };
 }

@@ -45,7 +45,7 @@ describe('group commit', () => {
 
   it("shows a node's first change in its history before any block is signed", async () => {
     const a = await new Cluster().start('a');
-    expect(a.node.reader.history(a.create('first'), 1, 1)).toMatchObject([{ node: a.node.id }]);
+    expect(a.history(a.create('first'))).toMatchObject([{ node: a.node.id }]);
   });
 
   it('acknowledges and sends nothing more once a write has failed', async () => {

@@ -3,7 +3,7 @@ import { MiB } from '../../src/runtime/limits.js';
 import { DiskFullError } from '../../src/storage/store.js';
 import { noise, servedHash, upload } from '../blobs/blobs.js';
 import { serve } from '../gateway/served.js';
-import { Cluster, expectConverged } from '../support/cluster.js';
+import { Cluster, expectConverged, showsAll } from '../support/cluster.js';
 
 const FULL = /disk is full/;
 const PASSAGE = 'A passage that is long enough to be found through the index of shared text.';
@@ -122,7 +122,7 @@ describe('a node that starts over after a failed write', () => {
     expect([await a.view(), a.role, a.node.room.isFull]).toEqual([before, 'voter', true]);
     expect(await servedHash(a, blob.hash)).toBe(blob.hash);
     const { searches, recorders } = a.node.hypertext;
-    expect((await searches.references(id, 50, 10)).items).toMatchObject([{ id: other }]);
+    expect((await searches.references(id, 50, 10, showsAll)).items).toMatchObject([{ id: other }]);
     expect(() => a.create('more')).toThrow(FULL);
     expect(() => recorders.extinguish(recorder)).toThrow(FULL);
     expect(() => a.node.operator.invite(60)).toThrow(FULL);

@@ -154,9 +154,7 @@ describe('under partitions, crashes and restores from old copies', () => {
           // Each edit adds a character of its own. The filler makes packs and segments seal.
           const mark = String.fromCodePoint(0x4e00 + step);
           const filler = dice.chance(0.04) ? '.'.repeat(dice.below(600_000)) : '';
-          const { version } = dice.pick(
-            member.node.reader.history(id, Infinity, dice.pick([1, 50])),
-          );
+          const { version } = dice.pick(member.history(id, dice.pick([1, 50])));
           const base = dice.chance(0.3) ? version : member.node.reader.version(id);
           const position = dice.below(
             member.node.reader.editionAtVersion(id, base).text.length + 1,

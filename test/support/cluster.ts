@@ -196,6 +196,13 @@ export class Member {
     return this.node.reader.text(id);
   }
 
+  history(id, limit = Infinity) {
+    const steps = this.node.reader.history(id, Infinity, limit);
+    let step = steps.next();
+    while (!step.done) step = steps.next();
+    return step.value;
+  }
+
   subject(id) {
     return this.node.reader.subjectOf(id);
   }
@@ -216,7 +223,7 @@ export class Member {
   async view() {
     const { reader } = this.node;
     const works = (await reader.list({ limit: Infinity })).map(({ id, ...entry }) => {
-      const history = reader.history(id, Infinity, Infinity);
+      const history = this.history(id);
       const changes = history.map((at) => [at.version, at.parents, at.node, at.time].join()).sort();
       const conflicts = reader.conflicts(id, 0, Infinity);
       return {

@@ -47,15 +47,12 @@ export function packOf(...blocks) {
   return encodePack(blocks).bytes;
 }
 
-/** What a person gives a node by signing in there, in a change of `origin`'s. */
-export function grantOf({ node }, person, to, origin = to) {
+/** A change of `origin`'s, which carries what a person has signed. `claim` may differ from that. */
+export function actOf({ node }, person, origin, signed, claim = {}) {
   const { accounts, clubs } = node.access;
   const subject = clubs.get(clubs.named(person.name)[0]);
-  const proof = accounts.proofBy(new Identity(person.secretKey), subject, {
-    purpose: 'sign-in',
-    node: to,
-  });
-  const body = clubBodies.act({ type: 'sign-in', node: origin, proof });
+  const proof = accounts.proofBy(new Identity(person.secretKey), subject, signed);
+  const body = clubBodies.act({ type: signed.purpose, ...signed, ...claim, proof });
   const { log, history } = node.replica.library.open(subject).stored;
   const parents = history.heads().map((revision) => refOf(log.stamp(revision)));
   return nameChange({

@@ -6,7 +6,7 @@ import type { Identity } from '../../ledger/identity.js';
 import { BUILT_IN_CLUBS } from '../../node/clubs.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { PayloadOf } from '../protocol/operations.js';
-import { checkStillLive, prove } from './credentials.js';
+import { checkStillLive, prove, signIn } from './credentials.js';
 import type { Caller, HandlersFor } from './handlers.js';
 import { VOID } from './results.js';
 
@@ -29,20 +29,18 @@ export const accountHandlers: HandlersFor<'account_'> = {
     const { node, sessions, session } = caller;
     const { accounts } = node.access;
     const account = accountOf(caller);
+    if (secret.password) sessions.signInLimit.count(caller.visitor.address);
     const { key, salt, pair } = await newKeyOf(caller, secret);
     const { proof } = await prove(
       caller,
       [account],
-      { purpose: 'change-key', key, salt },
+      { purpose: 'change-key', key, salt, via: node.id },
       credential,
     );
     accounts.changeKey(account, { key, salt }, proof);
-    if (pair === undefined) {
-      sessions.logOut(session);
-    } else {
-      accounts.grant(account, accounts.proofBy(pair, account, accounts.signInHere));
-      accounts.signIn(session.id, account);
-    }
+    sessions.logOut(session);
+    if (pair !== undefined)
+      signIn(caller, account, accounts.proofBy(pair, account, accounts.signInHere));
     return VOID;
   },
 
@@ -72,9 +70,9 @@ async function newKeyOf(caller: Caller, secret: Secret): Promise<AccountKey & { 
       'give a password, or else a public_key with its salt',
     );
   }
-  await passwords.checkStrong(password);
+  await passwords.checkStrong(caller.visitor.address, password);
   const newSalt = randomBytes(SALT_BYTES).toString('hex');
-  const pair = await passwords.keyOf(password, newSalt);
+  const pair = await passwords.keyOf(caller.visitor.address, password, newSalt);
   checkStillLive(caller, session);
   return { key: pair.id, salt: newSalt, pair };
 }

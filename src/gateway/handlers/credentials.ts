@@ -47,7 +47,7 @@ export async function prove(
 }
 
 async function proofsFrom(
-  { node, sessions }: Caller,
+  { node, sessions, visitor }: Caller,
   account: Hash,
   purpose: Purpose,
   given: Credential,
@@ -59,9 +59,18 @@ async function proofsFrom(
   const { accounts } = node.access;
   const keys: Identity[] = [];
   for (const { salt } of accounts.clubOf(account).currentKeys()) {
-    keys.push(await sessions.passwords.keyOf(given.password, salt));
+    keys.push(await sessions.passwords.keyOf(visitor.address, given.password, salt));
   }
   return keys.map((key) => accounts.proofBy(key, account, purpose));
+}
+
+/** Returns the account's id. */
+export function signIn({ node, sessions, session }: Caller, account: Hash, proof: Proof): number {
+  const { accounts, clubs } = node.access;
+  accounts.grant(account, proof);
+  sessions.logOut(session);
+  accounts.signIn(session.id, account);
+  return (session.club = clubs.idOf(account));
 }
 
 /** The socket may have closed while a password was being worked on. */

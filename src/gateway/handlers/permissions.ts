@@ -42,6 +42,16 @@ export function authorize(caller: Caller, permission: Permission, payload?: unkn
   checkNamed(caller, payload, permission === 'edit');
 }
 
+/** For a request that takes a while: gives what refuses it if its sign-in or its right has ended. */
+export function confirmation(caller: Caller, permission: Permission, payload: unknown): () => void {
+  const { accounts } = caller.node.access;
+  const account = accounts.readerOf(caller.session.id);
+  return () => {
+    if (accounts.readerOf(caller.session.id) !== account) throw lapsed();
+    authorize(caller, permission, payload);
+  };
+}
+
 export function mayRead(caller: Caller): boolean {
   return caller.visitor.access !== 'none' || hasAccount(caller);
 }
@@ -56,7 +66,10 @@ function checkNamed(caller: Caller, payload: unknown, edits: boolean): void {
   const viewer = viewerOf(caller);
   for (const field of SUBJECT_FIELDS) {
     const id = (payload as Readonly<Record<string, unknown>>)[field];
-    const subject = typeof id === 'number' ? guardedSubject(caller, id) : undefined;
+    if (typeof id !== 'number') continue;
+    // A work may have the same id as a document.
+    const subject =
+      field === 'document_id' ? caller.node.documents.find(id) : guardedSubject(caller, id);
     if (subject === undefined) continue;
     viewer.checkRead(subject);
     if (edits && TARGET_FIELDS.includes(field)) viewer.checkEdit(subject);

@@ -4,6 +4,7 @@ import type { Page } from '../../node/catalog.js';
 import type { Byline } from '../../node/credits.js';
 import type { HistoryEntry } from '../../node/subject-reader.js';
 import { RESULTS_MAX } from '../../runtime/limits.js';
+import type { Steps } from '../../transclusion/steps.js';
 import type { Result } from '../protocol/results.js';
 import type { Caller } from './handlers.js';
 
@@ -26,7 +27,11 @@ export function creditTo({ node }: Caller, byline: Byline): { node_id: string; a
   return { node_id: byline.node, author: node.access.clubs.idOf(byline.author) };
 }
 
-export function history(caller: Caller, entries: readonly HistoryEntry[]): Result<'history'> {
+export async function history(
+  caller: Caller,
+  reading: Steps<HistoryEntry[]>,
+): Promise<Result<'history'>> {
+  const entries = await caller.node.hypertext.agenda.add('history', reading);
   const value = entries.map((entry) => {
     const { revision, version, parents, time, isContested } = entry;
     const mark = isContested && { contested: true };

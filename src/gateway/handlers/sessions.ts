@@ -8,7 +8,7 @@ import type { PayloadOf } from '../protocol/operations.js';
 import type { Result } from '../protocol/results.js';
 import type { SESSION_OPERATIONS } from '../protocol/table/sessions.js';
 import { digestOf } from '../sessions.js';
-import { accountWith, type Credential, prove } from './credentials.js';
+import { accountWith, type Credential, prove, signIn } from './credentials.js';
 import type { Caller, HandlersOf } from './handlers.js';
 import { notAdmitted } from './permissions.js';
 import { VOID } from './results.js';
@@ -45,7 +45,8 @@ export const sessionHandlers: HandlersOf<typeof SESSION_OPERATIONS> = {
 
   session_challenge(caller, { club_id, ...asked }) {
     const { accounts } = caller.node.access;
-    const [id] = meant(caller, club_id);
+    const club_ids = [...meant(caller, club_id)];
+    const [id] = club_ids;
     const account = id === undefined ? undefined : accountWith(caller, id);
     if (account === undefined)
       throw new ProtocolError('invalid_argument', 'that club is not an account');
@@ -55,7 +56,7 @@ export const sessionHandlers: HandlersOf<typeof SESSION_OPERATIONS> = {
     caller.session.nonce = nonce;
     return {
       type: 'auth_challenge',
-      value: { challenge, salts: club.currentKeys().map(({ salt }) => salt) },
+      value: { challenge, salts: club.currentKeys().map(({ salt }) => salt), club_ids },
     };
   },
 
@@ -78,7 +79,7 @@ export const sessionHandlers: HandlersOf<typeof SESSION_OPERATIONS> = {
     const { proof } = await prove(
       caller,
       [account],
-      { purpose: 'sign-out', node: from },
+      { purpose: 'sign-out', node: from, via: node.id },
       credential,
     );
     accounts.signOut(account, from, proof);
@@ -140,8 +141,7 @@ async function authenticate(
   ids: readonly number[],
   given: Credential,
 ): Promise<number> {
-  const { node, sessions, session } = caller;
-  const { accounts, clubs } = node.access;
+  const { accounts } = caller.node.access;
   if (given.type === 'named')
     throw new ProtocolError('invalid_argument', 'use session_login_by_name, and then a credential');
   if (ids[0] === PUBLIC_CLUB && given.type === 'boo') return logInPublic(caller);
@@ -153,10 +153,7 @@ async function authenticate(
   }
   const candidates = ids.flatMap((id) => accountWith(caller, id) ?? []);
   const { account, proof } = await prove(caller, candidates, accounts.signInHere, given);
-  accounts.grant(account, proof);
-  sessions.logOut(session);
-  accounts.signIn(session.id, account);
-  return (session.club = clubs.idOf(account));
+  return signIn(caller, account, proof);
 }
 
 function purposeOf(
@@ -164,8 +161,8 @@ function purposeOf(
   asked: Omit<PayloadOf<'session_challenge'>, 'club_id'>,
 ): Purpose {
   const { purpose, node_id, public_key: key, salt } = asked;
-  if (purpose === 'sign-out') return { purpose, node: node_id ?? node.id };
+  if (purpose === 'sign-out') return { purpose, node: node_id ?? node.id, via: node.id };
   if (purpose !== 'change-key') return node.access.accounts.signInHere;
-  if (key && salt) return { purpose, key, salt };
+  if (key && salt) return { purpose, key, salt, via: node.id };
   throw new ProtocolError('invalid_argument', 'a change of key needs the new public_key and salt');
 }

@@ -29,6 +29,7 @@ const STATUSES: Readonly<Record<BlobFault, number>> = {
 const REFUSALS: Partial<Record<ErrorCode, number>> = {
   lock_failed: 401,
   not_authorized: 403,
+  session_not_found: 401,
   work_not_found: 404,
 };
 

@@ -33,7 +33,11 @@ export const RESULTS = {
   server_info: serverInfo,
   session_infos: z.array(sessionInfo),
   club_names: z.array(z.tuple([z.string(), natural])),
-  auth_challenge: z.object({ challenge: bytes, salts: z.array(z.string()) }),
+  auth_challenge: z.object({
+    challenge: bytes,
+    salts: z.array(z.string()),
+    club_ids: z.array(natural),
+  }),
   node_ids: z.array(z.string()),
   work_list: z.array(workListEntry),
   history: z.array(historyEntry),

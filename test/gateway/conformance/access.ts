@@ -7,14 +7,16 @@ const bytesOf = (text) => [...Buffer.from(text)];
 
 export default {
   async 'makes an account, signs in, changes its password and signs out'(serve) {
-    const { client, member } = await serve();
+    const { client, member, url } = await serve();
     const [first, second] = ['plum anvil sorrow kite', 'wren copper dusk ladle'];
     const club_id = await client.call('account_create', { name: 'ada', password: first });
     await client.call('session_login', { club_id });
     await client.call('session_login_by_name', { club_name: 'ada' });
     const credential = { Password: bytesOf(first) };
     expect(await client.call('session_authenticate', { club_id, credential })).toEqual([club_id]);
+    const ticket = await client.call('session_ticket');
     await client.call('account_change_password', { credential, password: second });
+    expect((await fetch(`${url}/blobs/0?ticket=${ticket}`)).status).toBe(401);
     expect(await client.call('account_grants')).toEqual([member.id]);
     expect(await client.call('session_ticket')).toMatch(/^[\w-]{32}$/);
     await client.call('session_sign_out');

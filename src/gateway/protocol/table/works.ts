@@ -42,7 +42,7 @@ export const WORK_OPERATIONS = {
   },
   work_release: {
     opcode: 0x0305,
-    permission: 'session',
+    permission: 'edit',
     payload: onWork,
     results: ['void'],
     about: 'Gives up the grab.',
