@@ -61,6 +61,7 @@ const MAY_IMPORT = {
   'src/ledger': ['src/storage', 'src/reconciliation', 'src/runtime'],
   'src/storage': ['src/runtime'],
   'src/reconciliation': ['src/runtime'],
+  'src/importing': [],
   'src/runtime': [],
   consensus: [],
   transport: [],
@@ -140,7 +141,13 @@ export default defineConfig(
   },
   {
     // These run in a browser too.
-    files: ['src/reconciliation/**', 'src/content/**', 'src/dagwood/**', 'src/gateway/protocol/**'],
+    files: [
+      'src/reconciliation/**',
+      'src/content/**',
+      'src/dagwood/**',
+      'src/importing/**',
+      'src/gateway/protocol/**',
+    ],
     rules: { 'import-x/no-nodejs-modules': 'error' },
   },
 );
