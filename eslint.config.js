@@ -37,6 +37,8 @@ const MAY_IMPORT = {
     ...FOUNDATION,
     'transport',
   ],
+  'src/web': ['src/client', 'src/importing'],
+  'src/client': ['src/gateway', 'src/access', 'src/content', 'src/runtime'],
   'src/gateway': [
     'src/node',
     'src/federation',
@@ -90,9 +92,11 @@ export default defineConfig(
     plugins: { 'import-x': importX },
     languageOptions: { globals: globals.node },
     settings: {
-      'import-x/extensions': ['.ts', '.js'],
-      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
-      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+      'import-x/extensions': ['.ts', '.tsx', '.js'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts', '.tsx'] },
+      'import-x/resolver-next': [
+        createNodeResolver({ extensionAlias: { '.js': ['.ts', '.tsx', '.js'] } }),
+      ],
     },
     rules: {
       eqeqeq: 'error',
@@ -102,7 +106,7 @@ export default defineConfig(
   },
   {
     files: [
-      'src/**/*.ts',
+      'src/**/*.{ts,tsx}',
       'consensus/**/*.ts',
       'transport/**/*.ts',
       'simulations/**/*.ts',
@@ -123,6 +127,7 @@ export default defineConfig(
     ignores: [
       'src/cli/**',
       'src/gateway/**',
+      'src/{client,web}/**',
       'src/runtime/system.ts',
       'simulations/{chaos,command}/**',
     ],
@@ -149,5 +154,23 @@ export default defineConfig(
       'src/gateway/protocol/**',
     ],
     rules: { 'import-x/no-nodejs-modules': 'error' },
+  },
+  {
+    files: ['src/client/**', 'src/web/**', 'test/web/**'],
+    languageOptions: { globals: globals.browser },
+  },
+  {
+    files: ['src/client/**', 'src/web/**'],
+    rules: {
+      'import-x/no-nodejs-modules': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'Identifier[name=/^(inner|outer)HTML$/], JSXIdentifier[name=dangerouslySetInnerHTML]',
+          message: "Users' text is only ever text.",
+        },
+      ],
+    },
   },
 );

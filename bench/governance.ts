@@ -1,17 +1,14 @@
 // How long four voters, as real processes, take to decide, and to replace a primary that is killed.
 import assert from 'node:assert/strict';
-import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { RemoteNode } from '../src/cli/remote-node.js';
 import type { Status } from '../src/gateway/protocol/federation-shapes.js';
 import { present } from '../src/runtime/invariant.js';
 import { inScratchFolder } from './bench-node.js';
 import { type Figure, median, medianOf, millisecondsOf } from './measure.js';
+import { NodeProcess } from './node-process.js';
 
-const MAIN = fileURLToPath(new URL('../src/cli/main.js', import.meta.url));
 const VOTERS = 4;
 const DECISIONS = 200;
 const KILLS = 5;
@@ -23,31 +20,12 @@ const ROYALTY = {
   ...{ content_fingerprint_hex: '0'.repeat(64), royalty_type: 'access' },
 };
 
-class Voter {
-  private child: ChildProcess | undefined;
-
-  constructor(readonly dataDir: string) {}
-
-  async start(...flags: string[]): Promise<void> {
-    const args = [MAIN, 'run', '127.0.0.1:0', this.dataDir, ...flags];
-    const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'ignore'] });
-    this.child = child;
-    await once(child.stdout, 'data');
-  }
-
-  status(): Promise<Status> {
-    return RemoteNode.use(this, (node) => node.call('federation_status'));
-  }
-
-  async kill(): Promise<void> {
-    if (this.child?.kill('SIGKILL') === true) await once(this.child, 'exit');
-    this.child = undefined;
-  }
-}
-
 export function governance(): Promise<Figure[]> {
   return inScratchFolder(async (folder) => {
-    const voters = Array.from({ length: VOTERS }, (_, at) => new Voter(join(folder, String(at))));
+    const voters = Array.from(
+      { length: VOTERS },
+      (_, at) => new NodeProcess(join(folder, String(at))),
+    );
     try {
       await federate(voters);
       const decision = await RemoteNode.use(present(voters[1]), (node) =>
@@ -65,7 +43,7 @@ export function governance(): Promise<Figure[]> {
   });
 }
 
-async function federate(voters: readonly Voter[]): Promise<void> {
+async function federate(voters: readonly NodeProcess[]): Promise<void> {
   const founder = present(voters[0]);
   await founder.start();
   for (const [size, voter] of [...voters.entries()].slice(1)) {
@@ -85,7 +63,7 @@ async function decide(node: RemoteNode): Promise<void> {
   assert.equal(verdict.state, 'done');
 }
 
-async function failover(voters: readonly Voter[]): Promise<number> {
+async function failover(voters: readonly NodeProcess[]): Promise<number> {
   const { consensus, members } = await whenLevel(voters);
   const place = members.findIndex(({ node_id }) => node_id === consensus?.primary);
   const primary = present(voters[place]);
@@ -100,7 +78,7 @@ async function failover(voters: readonly Voter[]): Promise<number> {
 }
 
 /** Waits until each sees all the others, at its own slot. Returns the first one's status. */
-async function whenLevel(voters: readonly Voter[]): Promise<Status> {
+async function whenLevel(voters: readonly NodeProcess[]): Promise<Status> {
   const isLevel = ({ members }: Status): boolean =>
     members.filter((at) => at.reachable && at.decisions_behind === 0).length === voters.length;
   for (let poll = 0; poll < POLLS_MAX; poll++) {

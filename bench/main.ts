@@ -5,6 +5,7 @@ import { hypertext } from './hypertext.js';
 import type { Figure } from './measure.js';
 import { merge } from './merge.js';
 import { paper } from './paper.js';
+import { web } from './web.js';
 
 const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = {
   history,
@@ -12,6 +13,7 @@ const BENCHMARKS: Readonly<Record<string, () => Promise<Figure[]>>> = {
   merge,
   hypertext,
   governance,
+  web,
 };
 
 const named = process.argv.slice(2);

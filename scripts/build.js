@@ -13,6 +13,7 @@ const BUILD_INPUTS = [
   'simulations',
   'bench',
   'scripts',
+  'package-lock.json',
   'tsconfig.json',
   'tsconfig.build.json',
 ];
@@ -88,5 +89,6 @@ if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
   run('node node_modules/typescript/bin/tsc -p tsconfig.build.json');
   await bundleLibrary();
+  await (await import('./bundle-app.js')).bundleApp();
   writeFileSync(BUILD_STAMP, digest);
 }

@@ -56,7 +56,7 @@ export function program(): Command {
     .option('--tls-key <pem>', "the certificate's private key")
     .option('--invite <token>', 'join the federation that issued this token')
     .option('--name <label>', "a label for this node, in its log and in other members' status")
-    .option('--static-dir <dir>', 'serve this folder at /, in place of the built-in page')
+    .option('--static-dir <dir>', 'serve this folder at /, in place of the web app')
     .option(
       '--p2p-listen <multiaddr>',
       "where libp2p listens; repeatable (default: free ports of the gateway's host)",

@@ -15,6 +15,8 @@ export interface MemberReport extends Member {
   readonly name: string;
   readonly isReachable: boolean;
   readonly isLinked: boolean;
+  /** The nodes that it is linked to, by its own word. */
+  readonly links: readonly NodeId[];
   readonly addresses: readonly string[];
   /** How far it was behind this node when it last said; `null` if it has not since this started. */
   readonly decisionsBehind: number | null;
@@ -90,6 +92,10 @@ function reportOnMembers(context: Context, { council }: Seat, own: Profile): Mem
       name: profile?.name ?? '',
       isReachable: isReachable(context, node),
       isLinked: linked.has(node),
+      links:
+        node === identity.id
+          ? [...linked]
+          : (replicator.topology.presenceOf(node)?.news.links ?? []),
       addresses: book.addressesOf(node),
       decisionsBehind: behind(own.slot, peers.get(node) ?? profile?.slot),
       blocksBehind: behind(own.blocks, profile?.blocks),

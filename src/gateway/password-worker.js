@@ -4,29 +4,10 @@ import { argon2id } from 'hash-wasm';
 
 /** @typedef {import('./passwords.js').Job} Job */
 
-/** Beyond this a password is not searched for patterns, which costs the square of its length. */
-const JUDGED_LENGTH_MAX = 100;
-
-/** @type {import('@zxcvbn-ts/core').ZxcvbnFactory | undefined} */
-let judge;
-
-/**
- * @param {string} password
- * @returns {Promise<number>}
- */
-async function guessesFor(password) {
-  if (judge === undefined) {
-    const { ZxcvbnFactory } = await import('@zxcvbn-ts/core');
-    const { dictionary, adjacencyGraphs } = await import('@zxcvbn-ts/language-common');
-    judge = new ZxcvbnFactory({ dictionary, graphs: adjacencyGraphs });
-  }
-  return judge.check(password.slice(0, JUDGED_LENGTH_MAX)).guesses;
-}
-
 parentPort?.on('message', (/** @type {Job} */ job) => {
   const answer =
     job.type === 'judge'
-      ? guessesFor(job.password)
+      ? import('../access/guesses.js').then(({ guessesFor }) => guessesFor(job.password))
       : argon2id({ ...job.options, outputType: 'binary' });
   void answer.then((value) => parentPort?.postMessage(value));
 });

@@ -1,5 +1,7 @@
 import { transitionsOf } from '../content/region.js';
 import type { FillEvent } from '../node/fill-events.js';
+import type { LibraryEvent } from '../node/library-events.js';
+import type { Shows } from '../node/viewer.js';
 import type { WorkEvent } from '../node/work-events.js';
 import { SubscriptionQuota } from './edge/subscription-quota.js';
 import type { Caller } from './handlers/handlers.js';
@@ -38,6 +40,18 @@ const DETECTING: Record<
     node.conflictEvents.subscribe(node.reader.subjectOf(id), (conflict_count) =>
       deliver({ type: 'work_conflicts_changed', payload: { work_be_id: id, conflict_count } }),
     ),
+
+  links: (caller, id, deliver) =>
+    caller.node.libraryEvents.links.subscribe(caller.node.reader.subjectOf(id), (ends) => {
+      if (ends.every(viewerOf(caller).mayRead))
+        deliver({ type: 'work_links_changed', payload: { work_be_id: id } });
+    }),
+
+  library: (caller, _, deliver) =>
+    caller.node.libraryEvents.subscribe((event) => {
+      const told = libraryEvent(event, viewerOf(caller).mayRead);
+      if (told !== undefined) deliver(told);
+    }),
 
   recorder(caller, id, deliver) {
     authorize(caller, 'admin');
@@ -94,6 +108,13 @@ function workEvent(work_be_id: number, event: WorkEvent): DetectorEvent {
     return { type: 'work_revised', payload: { work_be_id, revision: event.revision, session_id } };
   }
   return { type: `work_${event.type}`, payload: { work_be_id, session_id } };
+}
+
+function libraryEvent(event: LibraryEvent, shows: Shows): DetectorEvent | undefined {
+  if (event.type === 'rights') return { type: 'rights_changed', payload: {} };
+  const shown = event.works && [...event.works].filter(([subject]) => shows(subject));
+  if (shown?.length === 0) return undefined;
+  return { type: 'works_changed', payload: { work_ids: shown?.map(([, id]) => id) ?? null } };
 }
 
 function fillEvent(edition_be_id: number, event: FillEvent): DetectorEvent {

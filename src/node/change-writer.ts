@@ -79,15 +79,19 @@ export class ChangeWriter {
 
   /** Returns the change's revision. */
   write(stored: StoredSubject, heads: readonly number[], request: Request): number {
+    const change = this.changeFor(stored, heads, request);
+    const known = stored.history.find(change);
+    if (known !== undefined) return known;
+    request.checkRoom?.();
+    return this.writePermitted(change, stored, request.session).revision;
+  }
+
+  changeFor(stored: StoredSubject, heads: readonly number[], request: Request): Change {
     const { self, authorOf } = this.options;
     const { history, subject } = stored;
     const own = { origin: self, writer: this.writer, counter: history.length };
     const author = authorOf(request.session);
-    const change = changeOf(request, own, { subject, parents: refsOf(stored, heads), author });
-    const known = history.find(change);
-    if (known !== undefined) return known;
-    request.checkRoom?.();
-    return this.writePermitted(change, stored, request.session).revision;
+    return changeOf(request, own, { subject, parents: refsOf(stored, heads), author });
   }
 
   private writePermitted(

@@ -1,5 +1,7 @@
+import type { Author } from '../content/terms.js';
 import type { Hash } from '../ledger/hash.js';
-import { RELEASED, SESSION_BOUND } from '../replication/bulletin.js';
+import type { NodeId } from '../ledger/identity.js';
+import { type Grab, RELEASED, SESSION_BOUND } from '../replication/bulletin.js';
 import type { Lease } from '../replication/leases.js';
 import { GRABS_PER_NODE_MAX } from '../runtime/limits.js';
 import { Refusal } from '../runtime/refusal.js';
@@ -14,7 +16,8 @@ export interface GrabsOptions {
   readonly commit: GroupCommit;
   readonly mayEdit: (subject: Hash, session: number) => boolean;
   readonly leaseOn: (subject: Hash) => Lease | undefined;
-  readonly publish: (subject: Hash, session: number) => void;
+  readonly authorOf: (session: number) => Author;
+  readonly publish: (grab: Grab) => void;
 }
 
 /** Who holds each work: one of our sessions, or else a session of a node that we can reach. */
@@ -27,8 +30,19 @@ export class Grabs {
 
   constructor(private readonly options: GrabsOptions) {}
 
-  get own(): ReadonlyMap<Hash, number> {
-    return this.bySubject;
+  get own(): Grab[] {
+    return [...this.bySubject].map(([subject, session]) => [
+      subject,
+      session,
+      this.options.authorOf(session),
+    ]);
+  }
+
+  /** The node is `undefined` if it is this one. */
+  describe(subject: Hash): (Omit<Lease, 'node'> & { readonly node?: NodeId }) | undefined {
+    const session = this.bySubject.get(subject);
+    if (session === undefined) return this.options.leaseOn(subject);
+    return { session, author: this.options.authorOf(session) };
   }
 
   holderOf(subject: Hash): number | undefined {
@@ -51,7 +65,7 @@ export class Grabs {
     }
     this.bySubject.set(subject, session);
     this.bySession.set(session, (this.bySession.get(session) ?? new Set()).add(subject));
-    this.options.publish(subject, session);
+    this.options.publish([subject, session, this.options.authorOf(session)]);
     this.announce(subject);
   }
 
@@ -67,7 +81,7 @@ export class Grabs {
     this.requireHeld(subject, session);
     this.bySubject.delete(subject);
     this.bySession.get(session)?.delete(subject);
-    this.options.publish(subject, RELEASED);
+    this.options.publish([subject, RELEASED, null]);
     this.announce(subject);
   }
 

@@ -99,6 +99,12 @@ export class Library {
     return open;
   }
 
+  /** Replays a subject afresh. */
+  copyOf(subject: Hash, kind: Kind): StoredSubject {
+    this.stage();
+    return present(this.load(subject, [kind])).stored;
+  }
+
   /**
    * The one path by which a change takes effect, whether it is ours or a peer's. `undefined` means
    * that it is invalid in this block, which depends on nothing outside the block's past.

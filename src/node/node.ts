@@ -34,6 +34,7 @@ import { Documents } from './documents.js';
 import { Grabs } from './grabs.js';
 import { Hypertext } from './hypertext.js';
 import { isAboutRights } from './kinds.js';
+import { LibraryEvents } from './library-events.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
 import { StoredBlob } from './stored-blob.js';
@@ -92,6 +93,7 @@ export class Node {
   readonly grabs: Grabs;
   readonly events: WorkEvents;
   readonly conflictEvents: ConflictEvents;
+  readonly libraryEvents: LibraryEvents;
   readonly federation: Federation;
   readonly operator: Operator;
   readonly origins: GatewayOrigins;
@@ -116,11 +118,13 @@ export class Node {
     const commit = new GroupCommit(store, clock, () => {
       scribe.sign();
       conflictEvents.announce();
+      this.libraryEvents.announce();
       this.hypertext.stage();
       library.stage();
     });
     const room = (this.room = new Room(options.store, clock, options.log));
     const events = new WorkEvents(commit);
+    this.libraryEvents = new LibraryEvents(commit);
     const conflictEvents: ConflictEvents = new ConflictEvents(library, commit, clock);
     const scribe: Scribe = new Scribe({
       ...{ identity, replica, commit, room, clock },
@@ -130,6 +134,7 @@ export class Node {
         events.tell(stored.subject, { type: 'revised', revision, session });
         conflictEvents.noteRevised(stored.subject);
         this.hypertext.noteRevised(applied);
+        this.libraryEvents.noteRevised(applied);
         if (isAboutRights(stored.kind)) this.rightsChanged();
         if (stored instanceof StoredBlob) this.blobs.noteAnnounced(wantOf(stored, ledger, this.id));
       },
@@ -138,10 +143,11 @@ export class Node {
       ...{ events, commit },
       mayEdit: (subject, session) => this.access.viewerOf(session).mayEdit(subject),
       leaseOn: (subject) => replicator.leases.holderOf(subject),
-      publish: (subject, session) => {
+      authorOf: (session) => this.access.accounts.readerOf(session),
+      publish: (grab) => {
         // So that peers have a holder's last edit before they hear of its release.
         commit.atomically(() => scribe.sign());
-        replicator.gossip.publishGrab(subject, session);
+        replicator.gossip.publishGrab(grab);
       },
     });
 

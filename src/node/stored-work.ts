@@ -1,15 +1,28 @@
 import { decodeAssertions } from '../content/assertions.js';
 import { Work } from '../content/work.js';
 import type { WorkView } from '../content/work-view.js';
+import type { Change } from '../ledger/change.js';
+import type { Hash } from '../ledger/hash.js';
 import { present } from '../runtime/invariant.js';
+import { Refusal } from '../runtime/refusal.js';
 import type { Listing } from './catalog.js';
 import { type Content, StoredSubject } from './stored-subject.js';
 import { headsOf } from './version.js';
 
 /** A subject whose changes build a weave. */
 export abstract class StoredText extends StoredSubject {
-  readonly work = new Work((revision) => this.log.stamp(revision).hash);
+  readonly work: Work = new Work((revision) =>
+    revision < this.log.length ? this.log.stamp(revision).hash : this.imagined,
+  );
   protected readonly model = this.work;
+  private imagined: Hash = '';
+
+  /** Applies a change and does not log it, so call it only on a copy. */
+  imagine(change: Change, parents: readonly number[]): void {
+    if (this.history.find(change) !== undefined) return;
+    this.imagined = change.hash;
+    present(this.prepare(change, parents))();
+  }
 
   protected prepare(change: Content, parents: readonly number[]): (() => void) | undefined {
     const assertions = decodeAssertions(change.body, change);
@@ -45,6 +58,11 @@ export class StoredEdition extends StoredText {
   ): (() => void) | undefined {
     return parents.length > 0 ? undefined : super.prepare(change, parents);
   }
+}
+
+export function checkRevision({ lastRevision }: StoredWork, revision: number): void {
+  if (revision <= lastRevision) return;
+  throw new Refusal('not_found', `there is no revision ${revision}; the last is ${lastRevision}`);
 }
 
 /** By default the current one. */

@@ -51,6 +51,11 @@ export class SubjectReader<K extends Kind> {
     return present(this.replica.library.open(this.subjectOf(id), [this.kind])).stored as Stored<K>;
   }
 
+  /** A copy that is in no cache, and may be spoilt. */
+  copyOf(id: number): Stored<K> {
+    return this.replica.library.copyOf(this.subjectOf(id), this.kind) as Stored<K>;
+  }
+
   lastRevision(id: number): number {
     return this.open(id).lastRevision;
   }

@@ -27,7 +27,7 @@ import {
 } from './change-writer.js';
 import type { Grabs } from './grabs.js';
 import { checkRange } from './pins.js';
-import { type StoredWork, viewAt } from './stored-work.js';
+import { checkRevision, type StoredWork, viewAt } from './stored-work.js';
 import { refsOf } from './version.js';
 import { checkLength, checkRoom } from './work-limits.js';
 import type { WorkReader } from './work-reader.js';
@@ -159,6 +159,22 @@ export class WorkEditor {
     return this.edit(session, stored, viewAt(stored, base), checkedDelta(ops), key);
   }
 
+  /** The work as {@link mergeDelta} would leave it. */
+  previewMerge(
+    session: number,
+    id: number,
+    base: string,
+    ops: readonly DeltaOp[],
+    key?: RequestKey,
+  ): WorkView {
+    const copy = this.reader.copyOf(id);
+    const view = viewAt(copy, base);
+    const request = this.editRequest(session, copy, view, checkedDelta(ops), key);
+    request.checkRoom?.();
+    copy.imagine(this.writer.changeFor(copy, view.heads, request), view.heads);
+    return copy.work.view();
+  }
+
   /** Closes a conflict with one of its wordings, or any other text. Returns the new revision. */
   resolve(session: number, id: number, resolution: Resolution): number {
     const { conflictId, text, alternative, key, base } = resolution;
@@ -196,13 +212,8 @@ export class WorkEditor {
   /** Makes the text of an earlier revision a new one, and returns that. */
   restore(session: number, id: number, revision: number): number {
     const stored = this.openGrabbed(session, id);
-    const { work, lastRevision } = stored;
-    if (revision > lastRevision) {
-      throw new Refusal(
-        'not_found',
-        `there is no revision ${revision}; the last is ${lastRevision}`,
-      );
-    }
+    const { work } = stored;
+    checkRevision(stored, revision);
     const view = work.view();
     const earlier = work.at(revision);
     if (earlier.length() > view.length()) checkLength(earlier.length(), this.lengthMax());
@@ -234,20 +245,30 @@ export class WorkEditor {
     session: number,
     stored: StoredWork,
     view: WorkView,
-    { splices, reach }: Delta,
+    delta: Delta,
     key?: RequestKey,
   ): number {
+    return this.writer.write(
+      stored,
+      view.heads,
+      this.editRequest(session, stored, view, delta, key),
+    );
+  }
+
+  private editRequest(
+    session: number,
+    stored: StoredWork,
+    view: WorkView,
+    { splices, reach }: Delta,
+    key?: RequestKey,
+  ): Request {
     const length = view.length();
     if (reach > length) {
       const counts = `it covers ${reach} code points, and the text has ${length}`;
       throw new Refusal('invalid_argument', `the delta runs past the end: ${counts}`);
     }
     const room = (): void => checkRoom(stored.work, splices, this.lengthMax());
-    return this.writer.write(
-      stored,
-      view.heads,
-      requestOf(session, draftEdit(view, splices), key, room),
-    );
+    return requestOf(session, draftEdit(view, splices), key, room);
   }
 }
 

@@ -5,8 +5,9 @@ import { present } from '../runtime/invariant.js';
 import type { CatalogEntry, Page, Summary } from './catalog.js';
 import type { Byline } from './credits.js';
 import type { Replica } from './replica.js';
-import { viewAt } from './stored-work.js';
+import { checkRevision, viewAt } from './stored-work.js';
 import { SubjectReader } from './subject-reader.js';
+import { encodeVersion, refsOf } from './version.js';
 
 export interface ListedWork extends CatalogEntry {
   readonly summary: Summary;
@@ -45,6 +46,14 @@ export class WorkReader extends SubjectReader<'work'> {
   editionAtRevision(id: number, revision: number): Edition | undefined {
     const { work, lastRevision } = this.open(id);
     return revision > lastRevision ? undefined : work.at(revision).edition();
+  }
+
+  /** The version that names the work as it was at a revision, by default the last. */
+  versionUpTo(id: number, revision: number | undefined): string {
+    const stored = this.open(id);
+    checkRevision(stored, revision ?? 0);
+    const heads = stored.history.headsUpTo(revision ?? stored.lastRevision);
+    return encodeVersion(stored.subject, refsOf(stored, heads));
   }
 
   editionAtVersion(id: number, version: string): Edition {

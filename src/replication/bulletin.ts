@@ -2,6 +2,7 @@
 // part of the ledger.
 import { asLine } from '../governance/fields.js';
 import { ByteReader, ByteWriter, DecodeError } from '../ledger/bytes.js';
+import { readOptionalHash, writeOptionalHash } from '../ledger/change.js';
 import { Domain, type Hash, HASH_BYTES, hashOf } from '../ledger/hash.js';
 import {
   type Identity,
@@ -37,11 +38,14 @@ export interface PresenceNews extends Profile {
   readonly links: readonly NodeId[];
 }
 
+/** The author is the session's account, if it has one. It is only shown. */
+export type Grab = readonly [subject: Hash, session: number, author: Hash | null];
+
 export interface GrabNews {
   readonly kind: 'grabs';
   /** Whether these are all of the node's grabs, and not just those that changed. */
   readonly isComplete: boolean;
-  readonly grabs: readonly (readonly [subject: Hash, session: number])[];
+  readonly grabs: readonly Grab[];
 }
 
 export type News = PresenceNews | GrabNews;
@@ -64,7 +68,9 @@ export function signBulletin(identity: Identity, serial: number, news: News): Ui
     out.text(news.name).uint(news.slot).uint(news.blocks);
   } else {
     out.flag(news.isComplete);
-    out.list(news.grabs, ([subject, session]) => out.hex(subject).uint(session));
+    out.list(news.grabs, ([subject, session, author]) =>
+      writeOptionalHash(out.hex(subject).uint(session), author),
+    );
   }
   return out.raw(identity.sign(hashSigned(out.view()))).finish();
 }
@@ -102,6 +108,10 @@ function readPresence(input: ByteReader): PresenceNews {
 
 function readGrabs(input: ByteReader): GrabNews {
   const isComplete = input.flag();
-  const readGrab = (): [Hash, number] => [input.hex(HASH_BYTES), input.uint(SESSION_BOUND - 1)];
+  const readGrab = (): Grab => [
+    input.hex(HASH_BYTES),
+    input.uint(SESSION_BOUND - 1),
+    readOptionalHash(input),
+  ];
   return { kind: 'grabs', isComplete, grabs: input.list(readGrab, GRABS_PER_NODE_MAX) };
 }

@@ -1,5 +1,6 @@
 import { gatewayOriginOf } from '../../transport/address.js';
 import type { Membership } from '../governance/membership.js';
+import type { NodeId } from '../ledger/identity.js';
 import type { PresenceNews } from './bulletin.js';
 import type { Topology } from './topology.js';
 
@@ -20,12 +21,17 @@ export class GatewayOrigins {
   /** From their bulletins, which they signed. The address book also holds hearsay. */
   ofVoters(): string[] {
     const membership = this.membership();
-    return this.topology.bulletins().flatMap(({ node, news }) => {
-      if (!membership.isVoter(node)) return [];
-      const origins = this.byNews.get(news) ?? originsOf(news.addresses);
-      this.byNews.set(news, origins);
-      return origins;
-    });
+    return this.topology
+      .bulletins()
+      .flatMap(({ node }) => (membership.isVoter(node) ? this.of(node) : []));
+  }
+
+  of(node: NodeId): readonly string[] {
+    const news = this.topology.presenceOf(node)?.news;
+    if (news === undefined) return [];
+    const origins = this.byNews.get(news) ?? originsOf(news.addresses);
+    this.byNews.set(news, origins);
+    return origins;
   }
 }
 

@@ -1,10 +1,10 @@
 import type { Membership } from '../governance/membership.js';
-import type { Hash } from '../ledger/hash.js';
 import type { Identity, NodeId } from '../ledger/identity.js';
 import { Allowance } from '../runtime/allowance.js';
 import { type Clock, Coalescer } from '../runtime/clock.js';
 import {
   type Bulletin,
+  type Grab,
   type GrabNews,
   isAuthentic,
   type News,
@@ -40,7 +40,7 @@ export interface GossipOptions {
   readonly clock: Clock;
   readonly addresses: () => readonly string[];
   /** The grabs that this node's sessions hold. */
-  readonly grabs: () => ReadonlyMap<Hash, number>;
+  readonly grabs: () => readonly Grab[];
   readonly learnt: (node: NodeId, addresses: readonly string[]) => void;
 }
 
@@ -88,8 +88,8 @@ export class Gossip {
     this.progress.request(Math.max(PROGRESS_DELAY_MS, delayMs));
   }
 
-  publishGrab(subject: Hash, session: number): void {
-    this.publish({ kind: 'grabs', isComplete: false, grabs: [[subject, session]] });
+  publishGrab(grab: Grab): void {
+    this.publish({ kind: 'grabs', isComplete: false, grabs: [grab] });
     this.renewal.request();
   }
 
@@ -180,7 +180,7 @@ export class Gossip {
     const { gained, lost } = topology.survey(links.nodes());
     for (const node of lost) leases.forget(node);
     for (const node of gained) leases.reconsider(node);
-    if (gained.length > 0 && this.options.grabs().size > 0) this.renewGrabs();
+    if (gained.length > 0 && this.options.grabs().length > 0) this.renewGrabs();
   }
 
   private publishPresence(): void {
@@ -191,7 +191,7 @@ export class Gossip {
 
   /** It follows the last release too, which mends any that a node missed. */
   private renewGrabs(): void {
-    const grabs = [...this.options.grabs()];
+    const grabs = this.options.grabs();
     this.publish({ kind: 'grabs', isComplete: true, grabs });
     if (grabs.length > 0) this.renewal.request();
   }

@@ -11,11 +11,12 @@ export const LEASE_MS = 15_000;
 export interface Lease {
   readonly node: NodeId;
   readonly session: number;
+  readonly author: Hash | null;
 }
 
 interface Holdings {
   readonly serial: number;
-  readonly sessions: Map<Hash, number>;
+  readonly sessions: Map<Hash, Lease>;
   readonly expiry: Timer;
 }
 
@@ -34,9 +35,9 @@ export class Leases {
   holderOf(subject: Hash): Lease | undefined {
     let holder: Lease | undefined;
     for (const [node, { sessions }] of this.byNode) {
-      const session = sessions.get(subject);
-      if (session === undefined || !this.topology.isReachable(node)) continue;
-      if (holder === undefined || node < holder.node) holder = { node, session };
+      const lease = sessions.get(subject);
+      if (lease === undefined || !this.topology.isReachable(node)) continue;
+      if (holder === undefined || node < holder.node) holder = lease;
     }
     return holder;
   }
@@ -51,12 +52,12 @@ export class Leases {
     if (before === undefined && this.byNode.size >= KNOWN_NODES_MAX) return false;
     before?.expiry.cancel();
 
-    const sessions = before?.sessions ?? new Map<Hash, number>();
+    const sessions = before?.sessions ?? new Map<Hash, Lease>();
     const replaced = news.isComplete ? [...sessions.keys()] : [];
     if (news.isComplete) sessions.clear();
-    for (const [subject, session] of news.grabs) {
+    for (const [subject, session, author] of news.grabs) {
       if (session === RELEASED) sessions.delete(subject);
-      else if (sessions.size < GRABS_PER_NODE_MAX) sessions.set(subject, session);
+      else if (sessions.size < GRABS_PER_NODE_MAX) sessions.set(subject, { node, session, author });
     }
     const expiry = this.clock.after(LEASE_MS, () => this.forget(node));
     this.byNode.set(node, { serial, sessions, expiry });

@@ -14,6 +14,7 @@ import type { Room } from '../storage/room.js';
 import type { AddressBook } from './address-book.js';
 import { type BlobMessage, isBlobMessage } from './blob-messages.js';
 import { BlockSync } from './block-sync.js';
+import type { Grab } from './bulletin.js';
 import { Dialer } from './dialer.js';
 import { Drops } from './drops.js';
 import { Gossip } from './gossip.js';
@@ -66,7 +67,7 @@ export interface ReplicatorOptions {
   /** Appends and applies screened blocks. */
   readonly accept: (pack: Pack) => void;
   /** The grabs that this node's sessions hold. */
-  readonly grabs: () => ReadonlyMap<Hash, number>;
+  readonly grabs: () => readonly Grab[];
   /** Told of each subject that another node may have grabbed or released. */
   readonly leaseChanged: (subject: Hash) => void;
 }

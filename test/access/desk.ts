@@ -3,11 +3,12 @@ import { EventEmitter } from 'node:events';
 import { Conversation } from '../../src/gateway/conversation.js';
 import { jsonCodec } from '../../src/gateway/protocol/json-codec.js';
 import { Sessions } from '../../src/gateway/sessions.js';
+import { TOKEN } from '../gateway/served.js';
 import { Client } from '../support/client.js';
 import { Cluster } from '../support/cluster.js';
 import { Person } from '../support/person.js';
 
-export const TOKEN = 'the operator';
+export { TOKEN };
 const sessionsOf = new WeakMap();
 
 class Desk extends Client {

@@ -236,7 +236,7 @@ describe('a recorder', () => {
 });
 
 describe('a subscription', () => {
-  it.each(['status', 'revision', 'conflicts', 'fill'])(
+  it.each(['status', 'revision', 'conflicts', 'fill', 'links'])(
     'to %s is refused to a stranger',
     async (detector) => {
       const world = await publicWorld();
@@ -255,6 +255,7 @@ describe('a subscription', () => {
     const reader = await world.roles['a reader']();
     for (const detector of ['status', 'revision', 'fill'])
       await reader.subscribe(detector, work_id);
+    await reader.subscribe('library', 0);
     await reader.subscribe('fill', PLACEHOLDER.PlaceHolder.id);
     await prepend(home, work_id, 'seen');
     await cluster.run();
@@ -265,7 +266,9 @@ describe('a subscription', () => {
     await cluster.run();
     await home.revise(work_id, 'unseen');
     await cluster.run();
-    expect(reader.events).toEqual([]);
+    expect(reader.events.map(({ event }) => event)).toEqual([
+      { type: 'rights_changed', payload: {} },
+    ]);
   });
 });
 

@@ -9,7 +9,7 @@ export function newsFrom(dice) {
   const places = { addresses: ['/ip4/127.0.0.1/tcp/1'], links: [hashFrom(dice)] };
   return [
     { kind: 'presence', ...places, name: 'é', slot: 1, blocks: 2 },
-    { kind: 'grabs', isComplete: true, grabs: [[hashFrom(dice), 3]] },
+    { kind: 'grabs', isComplete: true, grabs: [[hashFrom(dice), 3, hashFrom(dice)]] },
   ];
 }
 

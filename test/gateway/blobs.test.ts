@@ -15,7 +15,7 @@ import {
 } from '../../src/runtime/limits.js';
 import { keysOf, Liar, noise } from '../blobs/blobs.js';
 import { set } from '../federation/federations.js';
-import { CHROMIUM, launchBrowser } from '../support/browser.js';
+import { CHROMIUM, launchBrowser } from '../../bench/chromium.js';
 import { Client } from '../support/client.js';
 import { eventually } from '../support/processes.js';
 import { sized } from '../support/size.js';

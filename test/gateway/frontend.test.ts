@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { StaticFolder } from '../../src/gateway/http/static-folder.js';
-import { CHROMIUM, launchBrowser } from '../support/browser.js';
+import { CHROMIUM, launchBrowser } from '../../bench/chromium.js';
 import { eventually } from '../support/processes.js';
 import { serve } from './served.js';
 

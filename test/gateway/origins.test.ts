@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseOrigin } from '../../src/gateway/edge/origins.js';
 import { parsePeer } from '../../transport/address.js';
-import { CHROMIUM, launchBrowser } from '../support/browser.js';
+import { CHROMIUM, launchBrowser } from '../../bench/chromium.js';
 import { ask, upgrade } from '../support/http.js';
 import { serve } from './served.js';
 

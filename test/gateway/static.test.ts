@@ -82,11 +82,11 @@ describe('a static folder', () => {
     for (const { body } of answers) expect(SHADOWED).not.toContain(body);
   });
 
-  it('gives way to the built-in page when it has no index, or is not given', async () => {
+  it('gives way to the web app when it has no index, or is not given', async () => {
     const { at, root } = await site();
     rmSync(join(root, 'index.html'));
     const page = await at('/');
-    expect(page).toMatchObject({ status: 200, body: expect.stringContaining('<h1>xudanu') });
+    expect(page).toMatchObject({ status: 200, body: expect.stringContaining('<title>xudanu') });
     expect(await rawGet((await serve()).url, '/')).toEqual(page);
   });
 });

@@ -198,7 +198,7 @@ describe('a message', () => {
     const { cluster, a, liar, forger, other } = await facingLiar();
     const subject = a.subject(a.create('text'));
     const presence = { kind: 'presence', ...PROFILE, addresses: [], links: [other.identity.id] };
-    const grabs = { kind: 'grabs', isComplete: true, grabs: [[subject, 1]] };
+    const grabs = { kind: 'grabs', isComplete: true, grabs: [[subject, 1, null]] };
     const framed = { id: other.identity.id, sign: (hash) => forger.identity.sign(hash) };
     liar.send({ type: 'bulletin', bulletin: signBulletin(forger.identity, 1, presence) });
     const back = { ...presence, links: [forger.identity.id] };

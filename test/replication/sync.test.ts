@@ -4,6 +4,15 @@ import { Cluster, expectConverged } from '../support/cluster.js';
 import { eachSeed } from '../support/seeded.js';
 
 /** Works that do not compress, so that bytes on the wire tell what was sent. */
+/** Indexing megabytes of noise would take most of these tests' time, and has no part in them. */
+class UnindexedCluster extends Cluster {
+  async start(name, options = undefined) {
+    const member = await super.start(name, options);
+    member.node.hypertext.stop();
+    return member;
+  }
+}
+
 async function fill(cluster, member, count, bytesEach) {
   for (let made = 0; made < count; made++) {
     member.create(cluster.dice.bytes((bytesEach * 3) / 4).toString('base64'));
@@ -20,7 +29,7 @@ async function bytesSentDuring(cluster, step) {
 
 describe('live changes', () => {
   it('cross a line of five nodes with no timer firing', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const members = await cluster.line(...'abcde');
     const id = members[0].create('from a');
     await cluster.settle();
@@ -32,7 +41,7 @@ describe('live changes', () => {
   });
 
   it('reach each node of a full mesh once', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const members = await cluster.mesh(...'abcde');
     const sent = await bytesSentDuring(cluster, () => fill(cluster, members[0], 1, 100 * KiB));
     expect(sent).toBeLessThan(4 * 80 * KiB);
@@ -42,7 +51,7 @@ describe('live changes', () => {
 
 describe('the cost of meeting', () => {
   it('follows the difference, and not the library', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const [a, b] = await cluster.line('a', 'b');
     await fill(cluster, a, 1500, KiB);
     await fill(cluster, b, 1500, KiB);
@@ -55,7 +64,7 @@ describe('the cost of meeting', () => {
   });
 
   it('follows the difference when a chain has forked', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const [a, b] = await cluster.line('a', 'b');
     await fill(cluster, a, 2000, KiB);
     const backup = await a.store.copy();
@@ -71,7 +80,7 @@ describe('the cost of meeting', () => {
   });
 
   it('is one copy of the library for a newcomer with three peers', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const peers = [...'abcd'];
     const members = await cluster.mesh(...'abc');
     await cluster.approve([members[0]], { type: 'admit', node: cluster.idOf('d') });
@@ -85,7 +94,7 @@ describe('the cost of meeting', () => {
   });
 
   it('is little more when every page takes over a second', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const peers = [...'abcd'];
     const [a] = await cluster.mesh(...'abc');
     await cluster.approve([a], { type: 'admit', node: cluster.idOf('d') });
@@ -103,7 +112,7 @@ describe('the cost of meeting', () => {
 
 describe('a stalled disk', () => {
   it('holds a catch-up at one page', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const [a, b] = await cluster.line('a', 'b');
     cluster.hub.cut('a', 'b');
     await fill(cluster, a, 40, 256 * KiB);
@@ -117,7 +126,7 @@ describe('a stalled disk', () => {
   });
 
   it('drops pushes beyond its backlog, and pulls them later', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const [a, b] = await cluster.line('a', 'b');
     const release = b.store.stall();
     await fill(cluster, a, 40, 256 * KiB);
@@ -132,7 +141,7 @@ describe('a stalled disk', () => {
 describe('under partitions, crashes and restores from old copies', () => {
   it('nodes converge, keep what they acknowledged, and never change a revision', () =>
     eachSeed(8, async (dice) => {
-      const cluster = new Cluster(dice);
+      const cluster = new UnindexedCluster(dice);
       const names = [...'abcde'].slice(0, 2 + dice.below(4));
       const members = await (dice.chance(0.5) ? cluster.line(...names) : cluster.mesh(...names));
       const id = members[0].create('');
@@ -195,7 +204,7 @@ describe('under partitions, crashes and restores from old copies', () => {
     }));
 
   it('two live processes under one key converge through a third', async () => {
-    const cluster = new Cluster();
+    const cluster = new UnindexedCluster();
     const hub = await cluster.start('hub', { mode: 'open' });
     const first = await cluster.start('a', { peers: ['hub'], mode: 'open' });
     const id = first.create('');

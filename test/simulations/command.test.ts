@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { readScenario } from '../../simulations/scenario/library.js';
-import { CHROMIUM, launchBrowser } from '../support/browser.js';
+import { CHROMIUM, launchBrowser } from '../../bench/chromium.js';
 import { scratchFolder } from '../support/folders.js';
 import { xudanu } from '../support/processes.js';
 import { IS_LONG } from '../support/size.js';

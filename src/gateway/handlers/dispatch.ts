@@ -17,6 +17,7 @@ import { recorderHandlers } from './recorders.js';
 import { rightHandlers } from './rights.js';
 import { sessionHandlers } from './sessions.js';
 import { sharingHandlers } from './sharing.js';
+import { viewHandlers } from './views.js';
 import { workHandlers } from './works.js';
 
 const handlers: Handlers = {
@@ -24,6 +25,7 @@ const handlers: Handlers = {
   ...accountHandlers,
   ...clubHandlers,
   ...workHandlers,
+  ...viewHandlers,
   ...rightHandlers,
   ...adminHandlers,
   ...editionHandlers,

@@ -53,7 +53,7 @@ export const federationHandlers: HandlersFor<'federation_'> = {
       policy: node.federation.policy,
       takedowns: node.federation.membership.charter?.takedowns.length ?? 0,
       consensus: report === undefined ? null : consensusOf(report),
-      members: report?.members.map(memberOf) ?? [],
+      members: report?.members.map((member) => memberOf(node, member)) ?? [],
       proposals: report?.proposals.map(proposalOf) ?? [],
       awaited_consents: [...(report?.awaitedConsents ?? [])],
       waiting_nodes: own?.knocks.map(({ node, name }) => ({ node_id: node, name })) ?? [],
@@ -125,7 +125,10 @@ function consensusOf(report: SeatReport): Status['consensus'] {
   return { slot, view, primary, voters, quorum, ...tolerance, ...reach };
 }
 
-function memberOf(member: SeatReport['members'][number]): Status['members'][number] {
+function memberOf(
+  { id, origins }: Node,
+  member: SeatReport['members'][number],
+): Status['members'][number] {
   return {
     node_id: member.node,
     name: member.name,
@@ -136,6 +139,8 @@ function memberOf(member: SeatReport['members'][number]): Status['members'][numb
     decisions_behind: member.decisionsBehind,
     blocks_behind: member.blocksBehind,
     write_quota: member.bytesPerMinute,
+    links: member.links.toSorted(),
+    gateways: [...(member.node === id ? origins.own() : origins.of(member.node))],
   };
 }
 

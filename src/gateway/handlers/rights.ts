@@ -22,9 +22,9 @@ export const rightHandlers: HandlersOf<typeof RIGHT_OPERATIONS> = {
 
   work_set_edit_club: (caller, { work_id, club_id }) => setClub(caller, work_id, 'edit', club_id),
 
-  work_read_club: (caller, { work_id }) => clubOf(caller, work_id, 'read'),
+  work_read_club: (caller, { work_id }) => humber(clubOf(caller, work_id, 'read')),
 
-  work_edit_club: (caller, { work_id }) => clubOf(caller, work_id, 'edit'),
+  work_edit_club: (caller, { work_id }) => humber(clubOf(caller, work_id, 'edit')),
 
   work_owner: (caller, { work_id }) => humber(ownerOf(caller, subjectOf(caller, work_id))),
 };
@@ -51,8 +51,8 @@ function setClub(
 }
 
 /** Of several, one that restricts; and the same on every node. */
-function clubOf(caller: Caller, id: number, field: keyof Terms): Result<'humber'> {
+export function clubOf(caller: Caller, id: number, field: keyof Terms): number {
   const { access } = caller.node;
   const clubs: readonly ClubRef[] = access.standingOf(subjectOf(caller, id))[field];
-  return humber(access.clubs.idOf(clubs.find((club) => !letsAllEdit(club)) ?? present(clubs[0])));
+  return access.clubs.idOf(clubs.find((club) => !letsAllEdit(club)) ?? present(clubs[0]));
 }

@@ -2,14 +2,14 @@ import { createReadStream, type Stats } from 'node:fs';
 import { extname } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { contentType } from 'mime-types';
-import { DEFAULT_PAGE } from './default-page.js';
 import { type Representation, sendBytes, sendError } from './replies.js';
 import type { StaticFolder } from './static-folder.js';
+import { APP_POLICY, APP_ROUTE, appFolder } from './web-app.js';
 
 const INDEX = 'index.html';
 const SOCKET_ROUTES = ['xudanu', 'federation'];
 /** No file is served at or under these. */
-const OWN_ROUTES = [...SOCKET_ROUTES, 'blobs', 'health', 'metrics'];
+const OWN_ROUTES = [...SOCKET_ROUTES, 'blobs', 'health', 'metrics', APP_ROUTE];
 
 /** Serves every path that no other route takes. */
 export function addStaticRoutes(app: FastifyInstance, folder: StaticFolder | undefined): void {
@@ -43,8 +43,15 @@ async function serve(
   if (found !== 'missing' && found.stats.isDirectory() && !isIndex) {
     return reply.redirect(`./${encodeURIComponent(name)}/`);
   }
-  if (names.join('/') === INDEX) return reply.type('text/html; charset=utf-8').send(DEFAULT_PAGE);
+  if (names.join('/') === INDEX || first === APP_ROUTE) return serveApp(reply, names);
   return sendError(reply, 404, 'not found');
+}
+
+async function serveApp(reply: FastifyReply, names: readonly string[]): Promise<FastifyReply> {
+  const found = await (await appFolder()).find(names);
+  if (typeof found === 'string' || !found.stats.isFile()) return sendError(reply, 404, 'not found');
+  reply.header('content-security-policy', APP_POLICY);
+  return sendBytes(reply, fileAt(found, names.at(-1) ?? INDEX));
 }
 
 /** `undefined` if it climbs out of the folder at any point, or is no path at all. */

@@ -48,6 +48,21 @@ export const EVENTS = {
     payload: z.object({ recorder_id: natural, result: recorded }),
     about: 'The recorder has a new result. Only the operator may subscribe.',
   },
+  work_links_changed: {
+    detector: 'links',
+    payload: z.object({ work_be_id: natural }),
+    about: 'A link from it or to it was made, updated or deleted. Not sent when a range moves.',
+  },
+  works_changed: {
+    detector: 'library',
+    payload: z.object({ work_ids: z.array(natural).nullable() }),
+    about: 'These were made or revised; with `null`, too many to name. The target is 0.',
+  },
+  rights_changed: {
+    detector: 'library',
+    payload: z.object({}),
+    about: "Some work's clubs, or some group's members, have changed.",
+  },
 } as const satisfies Record<string, Event>;
 
 export type EventType = keyof typeof EVENTS;

@@ -123,6 +123,8 @@ const memberStatus = z.object({
   decisions_behind: natural.nullable(),
   blocks_behind: natural.nullable(),
   write_quota: quota,
+  links: z.array(nodeId),
+  gateways: z.array(z.string()),
 });
 
 const proposalStatus = z.object({

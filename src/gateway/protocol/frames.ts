@@ -6,7 +6,15 @@ import type { Result } from './results.js';
 
 export const PROTOCOL_VERSION = 2;
 
-export const DETECTORS = ['status', 'revision', 'fill', 'conflicts', 'recorder'] as const;
+export const DETECTORS = [
+  'status',
+  'revision',
+  'fill',
+  'conflicts',
+  'recorder',
+  'links',
+  'library',
+] as const;
 
 export type Detector = (typeof DETECTORS)[number];
 

@@ -13,6 +13,7 @@ import { RECORDER_OPERATIONS } from './table/recorders.js';
 import { RIGHT_OPERATIONS } from './table/rights.js';
 import { SESSION_OPERATIONS } from './table/sessions.js';
 import { SHARING_OPERATIONS } from './table/sharing.js';
+import { VIEW_OPERATIONS } from './table/views.js';
 import { WORK_OPERATIONS } from './table/works.js';
 
 // Opcodes below 0x4000 are upstream's, and the rest are ours.
@@ -20,6 +21,7 @@ export const OPERATIONS = {
   ...SESSION_OPERATIONS,
   ...CLUB_OPERATIONS,
   ...WORK_OPERATIONS,
+  ...VIEW_OPERATIONS,
   ...RIGHT_OPERATIONS,
   ...EDITION_OPERATIONS,
   ...LINK_OPERATIONS,

@@ -18,6 +18,9 @@ import {
   conflictEntry,
   editionOut,
   historyEntry,
+  mergePreview,
+  snapshot,
+  workStatus,
   workListEntry,
 } from './work-shapes.js';
 
@@ -40,6 +43,9 @@ export const RESULTS = {
   }),
   node_ids: z.array(z.string()),
   work_list: z.array(workListEntry),
+  snapshot,
+  work_status: workStatus,
+  merge_preview: mergePreview,
   history: z.array(historyEntry),
   conflicts: z.array(conflictEntry),
   attribution: z.array(attributionEntry),

@@ -77,3 +77,24 @@ export const attributionEntry = z.object({
   revision: natural,
   source: source.optional(),
 });
+
+export const snapshot = z.object({
+  version: z.string(),
+  text: z.string(),
+  elements: entriesOut,
+  revision_count: natural,
+  is_archived: z.boolean(),
+});
+
+export const workStatus = z.object({
+  owner: natural,
+  read_club: natural,
+  edit_club: natural,
+  can_revise: z.boolean(),
+  grab: z.object({ node_id: z.string(), author: natural, is_own: z.boolean() }).nullable(),
+});
+
+export const mergePreview = z.object({
+  text: z.string(),
+  conflicts: z.array(z.object({ start: natural, end: natural, alternatives: z.array(z.string()) })),
+});

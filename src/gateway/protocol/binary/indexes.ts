@@ -80,6 +80,9 @@ export const TAG_INDEXES = {
   recorder_results: 1033,
   auth_challenge: 1034,
   node_ids: 1035,
+  snapshot: 1036,
+  work_status: 1037,
+  merge_preview: 1038,
 } as const satisfies Indexes<Tag>;
 
 /** Ours start at 64. */
@@ -89,6 +92,8 @@ export const DETECTOR_INDEXES = {
   fill: 2,
   conflicts: 64,
   recorder: 65,
+  links: 66,
+  library: 67,
 } as const satisfies Indexes<Detector>;
 
 /** Ours start at 64. */
@@ -101,6 +106,9 @@ export const EVENT_INDEXES = {
   done: 5,
   work_conflicts_changed: 64,
   result_recorded: 65,
+  work_links_changed: 66,
+  works_changed: 67,
+  rights_changed: 68,
 } as const satisfies Indexes<EventType>;
 
 /** These answer with the bytes that their `string` holds in base64, under no tag. */
