@@ -119,7 +119,9 @@ it('every response forbids framing and sniffing, and a blob stays confined', asy
     expect((await ask(url + path)).headers, path).toMatchObject({
       'x-frame-options': 'SAMEORIGIN',
       'x-content-type-options': 'nosniff',
-      'content-security-policy': expect.stringMatching(path === location ? /^sandbox/ : /^frame-/),
+      'content-security-policy': expect.stringMatching(
+        path === location ? /^sandbox/ : /frame-ancestors 'self'/,
+      ),
     });
   }
 });

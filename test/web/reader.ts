@@ -12,9 +12,13 @@ const NETWORK_FAULT = /^WebSocket connection to .* failed|net::ERR_/;
 export const PHONE = { viewport: { width: 375, height: 720 }, isMobile: true, hasTouch: true };
 
 let launching;
-afterAll(async () => (await launching)?.close());
 
 export function inBrowser(name, body) {
+  afterAll(async () => {
+    const closing = launching;
+    launching = undefined;
+    await (await closing)?.close();
+  });
   it(name, ({ skip }) => {
     skip(CHROMIUM === undefined, NO_CHROMIUM);
     return body();
