@@ -1,4 +1,5 @@
 import { isIPv6 } from 'node:net';
+import { variable } from './environment.js';
 
 export const DEFAULT_ADDRESS = '127.0.0.1:8080';
 const PORT_MAX = 65_535;
@@ -15,9 +16,12 @@ export function parseRunArguments(
   second: string | undefined,
 ): { address: GatewayAddress; dataDir: string | undefined } {
   const isPath = first !== undefined && /^\.|[/\\]/.test(first) && !first.includes('://');
-  if (isPath && second === undefined) return { address: parse(DEFAULT_ADDRESS), dataDir: first };
-  if (second === '') throw new Error('the data directory is an empty string');
-  return { address: parse(first ?? DEFAULT_ADDRESS), dataDir: second };
+  const [address, dataDir] = isPath && second === undefined ? [undefined, first] : [first, second];
+  if (dataDir === '') throw new Error('the data directory is an empty string');
+  return {
+    address: parse(address ?? variable('ADDR') ?? DEFAULT_ADDRESS),
+    dataDir: dataDir ?? variable('DATA_DIR'),
+  };
 }
 
 export function formatAddress({ host, port }: GatewayAddress): string {

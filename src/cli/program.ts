@@ -3,12 +3,16 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address.js';
 import { OriginError, parseOrigin } from '../gateway/edge/origins.js';
 import { PUBLIC_ACCESSES } from '../gateway/visitor.js';
+import { readFlagsFromEnvironment } from './environment.js';
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
 import { redacted } from './redaction.js';
 import type { RunFlags } from './run.js';
 import { addSimulateCommand } from './simulate-program.js';
 import { VERSION } from './version.js';
+
+const ENVIRONMENT_HELP = `Each flag is also read from the environment, as in XUDANU_TLS_CERT; separate repeated
+values by commas. XUDANU_ADDR and XUDANU_DATA_DIR stand for the arguments.`;
 
 export function program(): Command {
   const xudanu = new Command('xudanu')
@@ -25,7 +29,7 @@ export function program(): Command {
     .argument('<data-dir>')
     .action(async (path: string) => (await import('./init.js')).init(path));
 
-  xudanu
+  const run = xudanu
     .command('run')
     .description('serve a node until Ctrl-C or SIGTERM')
     .argument('[addr]', `host:port of the gateway; port 0 picks one (default: ${DEFAULT_ADDRESS})`)
@@ -67,9 +71,25 @@ export function program(): Command {
       'what to tell peers in place of the addresses listened on; repeatable',
       each(parseMultiaddr),
     )
+    .addOption(
+      new Option('--log-level <level>', 'the least that is logged (default: info)').choices([
+        'debug',
+        'info',
+        'warn',
+        'error',
+      ]),
+    )
+    .addOption(
+      new Option(
+        '--log-format <format>',
+        '(default: text on a terminal, and otherwise json)',
+      ).choices(['json', 'text']),
+    )
+    .addHelpText('after', `\n${ENVIRONMENT_HELP}`)
     .action(async (first: string | undefined, second: string | undefined, flags: RunFlags) =>
       (await import('./run.js')).run(first, second, flags),
     );
+  readFlagsFromEnvironment(run);
 
   xudanu
     .command('verify')
@@ -85,11 +105,17 @@ export function program(): Command {
   return xudanu;
 }
 
-/** Collects the values of a flag that may be given several times. */
+/** Collects the values of a flag that may be given several times, or as a list. */
 function each<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => {
     try {
-      return [...earlier, parse(text)];
+      return [
+        ...earlier,
+        ...text
+          .trim()
+          .split(/\s*[,\s]\s*/)
+          .map((one) => parse(one)),
+      ];
     } catch (error) {
       const isMistyped = error instanceof AddressError || error instanceof OriginError;
       throw isMistyped ? new InvalidArgumentError(error.message) : error;

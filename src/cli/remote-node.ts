@@ -4,10 +4,11 @@ import type { OperationName } from '../gateway/protocol/operations.js';
 import { BUILT_IN_CLUBS } from '../node/clubs.js';
 import { messageOf } from '../runtime/log.js';
 import { readToken, tokenFileIn } from '../storage/data-directory.js';
+import { variable } from './environment.js';
 import { CallError, type Port, type ValueOf } from './port.js';
 import { readWhereabouts } from './whereabouts.js';
 
-export const DEFAULT_DATA_DIR = './data';
+export const DEFAULT_DATA_DIR = variable('DATA_DIR') ?? './data';
 const CONNECT_TIMEOUT_MS = 10_000;
 /** Longer than a node waits for a decision, so that this ends only the wait for a frozen node. */
 const ANSWER_TIMEOUT_MS = 40_000;

@@ -1,6 +1,5 @@
 import { lookup } from 'node:dns/promises';
 import { setTimeout as pause } from 'node:timers/promises';
-import { destination, pino, stdTimeFunctions } from 'pino';
 import { peerIdOf } from '../../transport/address.js';
 import { decodeInvite, type Invite } from '../federation/invite-token.js';
 import { Gateway } from '../gateway/gateway.js';
@@ -15,14 +14,13 @@ import { CertificateFiles, type TlsFlags } from './certificate-files.js';
 import { formatAddress, type GatewayAddress, parseRunArguments } from './gateway-address.js';
 import { Home } from './home.js';
 import { interruption } from './interruption.js';
-import { redacted } from './redaction.js';
+import { type LogFlags, logOf } from './log.js';
 import { keepSecretsPrivate } from './secret-files.js';
 import { quoted } from './shell.js';
 import { startNode } from './start-node.js';
 import { VERSION } from './version.js';
 import { clearWhereabouts, leaveWhereabouts } from './whereabouts.js';
 
-const STANDARD_ERROR = 2;
 /** After a change of key: time to answer the command, and for peers to fetch the decision. */
 const HANDOVER_MS = 250;
 
@@ -33,11 +31,10 @@ const LISTEN_FAILURES: Readonly<Record<string, string>> = {
   ENOTFOUND: 'no such host',
 };
 
-export interface RunFlags extends TlsFlags {
+export interface RunFlags extends TlsFlags, LogFlags {
   readonly peer?: NodeOptions['peers'];
   readonly federationMode?: NodeOptions['mode'];
   readonly invite?: string;
-  readonly name?: string;
   readonly staticDir?: string;
   readonly public?: PublicAccess;
   readonly allowOrigin?: readonly string[];
@@ -53,7 +50,7 @@ export async function run(
   const { address, dataDir } = parseRunArguments(first, second);
   const invite = flags.invite === undefined ? undefined : decodeInvite(flags.invite);
   const interrupted = interruption();
-  const log = logOf(flags.name);
+  const log = logOf(flags);
   const certificate = CertificateFiles.follow(flags, log);
   process.stdout.on('error', (error) =>
     log.warn({ cause: messageOf(error) }, 'cannot print the URL'),
@@ -210,19 +207,4 @@ async function listen(
     const cause = LISTEN_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     throw new Error(`cannot listen on ${formatAddress(address)}: ${cause}`, { cause: error });
   }
-}
-
-function logOf(name: string | undefined): Log {
-  const stream = destination({ fd: STANDARD_ERROR, sync: true });
-  // The log may lie on the disk that is full. Its lines then wait for the next that can be written.
-  stream.on('error', () => undefined);
-  return pino(
-    {
-      base: name === undefined ? null : { name },
-      timestamp: stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-      hooks: { streamWrite: redacted },
-    },
-    stream,
-  );
 }

@@ -28,13 +28,23 @@ export class Conversation {
     if (frame.type === 'invalid') return { ...frame, type: 'error' };
 
     const op = frame.type === 'request' ? frame.request.op : frame.type;
-    const respond = (value: Result): ServerFrame => ({ type: 'response', id, op, value });
+    const { node, sessions } = this.caller;
+    const startedAt = node.clock.elapsed();
+    const observed = (answer: ServerFrame): ServerFrame => {
+      sessions.observe?.(
+        op,
+        answer.type === 'error' ? answer.code : 'ok',
+        node.clock.elapsed() - startedAt,
+      );
+      return answer;
+    };
+    const respond = (value: Result): ServerFrame => observed({ type: 'response', id, op, value });
+    const refuse = (error: unknown): ServerFrame => observed(this.errorFrame(id, op, error));
     try {
       const result = this.carryOut(frame);
-      if (!(result instanceof Promise)) return respond(result);
-      return result.then(respond, (error: unknown) => this.errorFrame(id, op, error));
+      return result instanceof Promise ? result.then(respond, refuse) : respond(result);
     } catch (error) {
-      return this.errorFrame(id, op, error);
+      return refuse(error);
     }
   }
 

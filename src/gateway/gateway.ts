@@ -112,7 +112,13 @@ export class Gateway {
     const shared = { node, sessions, version, token };
     this.node = node;
     this.clients = new ClientEndpoint(shared, this.edge.transit, log);
-    this.provide?.({ node, shared, clients: this.clients, federation, metrics: metricsOf(node) });
+    this.provide?.({
+      node,
+      shared,
+      clients: this.clients,
+      federation,
+      metrics: metricsOf(node, sessions),
+    });
     return sessions;
   }
 

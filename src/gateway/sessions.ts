@@ -22,6 +22,8 @@ export interface Session {
 export class Sessions {
   /** Of all sessions, since start-up. */
   requestCount = 0;
+  /** Told of each request that is answered. */
+  observe: ((op: string, outcome: string, durationMs: number) => void) | undefined;
   /** Whether new clients are let in. */
   isAccepting = true;
   shutDown: () => void = () => undefined;

@@ -301,6 +301,10 @@ export class Node {
     this.commit.afterFlush(task);
   }
 
+  observeFlushes(observe: (durationMs: number) => void): void {
+    this.commit.observe = observe;
+  }
+
   /** Resolves once all that has happened is on disk, or the node has failed. */
   settled(): Promise<void> {
     return this.commit.settled();

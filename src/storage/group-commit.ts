@@ -10,6 +10,8 @@ const BACKLOG_BYTES_MAX = 4 * MiB;
  * to a peer leaves through `afterFlush`, which is why none can reveal what a crash could undo.
  */
 export class GroupCommit {
+  /** Told how long the disk took over each flush. */
+  observe: ((durationMs: number) => void) | undefined;
   /** Tasks that wait for the flush under way, if there is one. */
   private flushing: (() => void)[] | undefined;
   /** Tasks that wait for the next flush, if anything has changed since the last began. */
@@ -87,7 +89,9 @@ export class GroupCommit {
     this.flushingBytes = this.nextBytes;
     this.nextBytes = 0;
 
+    const startedAt = this.clock.elapsed();
     await this.store.flush();
+    this.observe?.(this.clock.elapsed() - startedAt);
     this.flushingBytes = 0;
     this.finishFlush(tasks);
   }

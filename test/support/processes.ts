@@ -150,7 +150,7 @@ export class Host {
 
   async metric(name) {
     const lines = (await (await fetch(`${this.url}/metrics`)).text()).split('\n');
-    return Number(lines.find((line) => line.startsWith(`${name} `)).split(' ')[1]);
+    return Number(lines.find((line) => line.startsWith(`${name} `)).slice(name.length));
   }
 
   /** The multiaddrs that it gives its peers, each with its peer id. */
