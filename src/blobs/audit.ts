@@ -17,6 +17,8 @@ export class BlobAudit {
     private readonly store: Store,
     private readonly announcementOf: (subject: Hash) => Announcement | undefined,
     private readonly problems: string[],
+    /** Whether an announcement may be among what a repair has stranded. */
+    private readonly mayLackAnnouncements = false,
   ) {}
 
   async run(): Promise<void> {
@@ -65,7 +67,9 @@ export class BlobAudit {
     this.folders.add(blobKeys.folder(folder));
     this.totals.count++;
     this.totals.bytes += size;
-    this.checkAnnounced(blob);
+    // A repair keeps a blob whose preview is damaged, and wants that again.
+    const wanted = preview === null ? store.get(blobKeys.wanted(blob.subject)) : undefined;
+    this.checkAnnounced({ ...blob, preview: wanted ? decodeWant(wanted).preview : preview });
     if (!namesakesIn(store, hash).includes(hash)) throw new Error('its short hash is not listed');
 
     const whole = new RunningHash();
@@ -76,6 +80,7 @@ export class BlobAudit {
 
   private checkAnnounced(announced: Announced): void {
     const original = this.announcementOf(announced.subject);
+    if (original === undefined && this.mayLackAnnouncements) return;
     const expected = original && encodeAnnouncement(original);
     if (isDeepStrictEqual(encodeAnnouncement(announced), expected)) return;
     throw new Error('the ledger disagrees on its announcement');

@@ -59,7 +59,7 @@ export function encodeNamesakes(hashes: readonly Hash[]): Uint8Array {
 }
 
 /** The held blobs that have the same short hash as `name`, in the order that they came. */
-export function namesakesIn(store: StoreReader, name: string): Hash[] {
+export function namesakesIn(store: Pick<StoreReader, 'get'>, name: string): Hash[] {
   const stored = store.get(blobKeys.short(shortHashOf(name)));
   if (stored === undefined) return [];
   const input = new ByteReader(stored);

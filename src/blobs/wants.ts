@@ -208,7 +208,10 @@ export class Wants {
   }
 }
 
-function outranks(want: Want, held: HeldBlob): boolean {
+/** Whether a held blob would be better described by this announcement. */
+export function outranks(want: Want, held: HeldBlob): boolean {
+  // A repair keeps a blob whose preview is damaged, which is then all that it lacks.
+  if (want.subject === held.subject) return lacksPreview(want, held);
   return precedes(want, held) && isSameManifest(want, held);
 }
 

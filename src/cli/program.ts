@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address.js';
 import { OriginError, parseOrigin } from '../gateway/edge/origins.js';
 import { PUBLIC_ACCESSES } from '../gateway/visitor.js';
+import { addBackupCommands } from './backup-program.js';
 import { readFlagsFromEnvironment } from './environment.js';
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
@@ -95,11 +96,13 @@ export function program(): Command {
     .command('verify')
     .description("check every hash, signature, certificate and index of a stopped node's directory")
     .argument('<data-dir>')
+    .option('--repair', 'rebuild what is derived, and have what is damaged fetched from peers')
     .option('--json', 'print the findings as JSON')
-    .action(async (path: string, flags: { json?: boolean }) =>
+    .action(async (path: string, flags: { json?: boolean; repair?: boolean }) =>
       (await import('./verify.js')).verify(path, flags),
     );
 
+  addBackupCommands(xudanu);
   addFederationCommands(xudanu);
   addSimulateCommand(xudanu);
   return xudanu;

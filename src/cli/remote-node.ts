@@ -105,7 +105,7 @@ export class RemoteNode implements Port {
   }
 }
 
-function tokenOf(
+export function tokenOf(
   { token, tokenFile }: TargetFlags,
   folder: string | undefined,
 ): string | undefined {
@@ -114,7 +114,7 @@ function tokenOf(
   return file === undefined ? process.env['XUDANU_TOKEN']?.trim() : readToken(file);
 }
 
-function endpointOf(text: string): URL {
+export function endpointOf(text: string): URL {
   const url = URL.parse(text.includes('://') ? text : `http://${text}`);
   if (url === null || !/^(http|ws)s?:$/.test(url.protocol)) {
     throw new Error("--url is not a gateway's address, such as http://127.0.0.1:8080");

@@ -66,7 +66,7 @@ export async function run(
     log.info({}, 'stopped');
   } catch (error) {
     if (!(error instanceof DamageError || error instanceof DecodeError)) throw error;
-    const advice = 'xudanu verify lists what is wrong';
+    const advice = 'xudanu verify --repair mends it';
     throw new Error(`${dataDir ?? 'the store'} is damaged (${error.message}); ${advice}`, {
       cause: error,
     });

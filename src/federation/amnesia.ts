@@ -1,21 +1,31 @@
 import { quorumOf } from '../../consensus/index.js';
 import type { Outcome } from '../governance/events.js';
+import type { Hash } from '../ledger/hash.js';
 import { Coalescer } from '../runtime/clock.js';
 import { type Context, isReachable } from './context.js';
 import type { Council } from './council.js';
 import type { Outbox } from './outbox.js';
+import { Probation } from './probation.js';
+import { Affiliation } from './records.js';
 
 const PATIENCE_MS = 60_000;
 
 /**
  * A node whose disk was wiped or restored has forgotten its votes, and could contradict them. Once
  * the log or a peer shows that, it sits out until a request that it made since is decided, for it
- * cannot have voted in any slot after that one.
+ * cannot have voted in any slot after that one. One that `restore` or a repair has marked sits out
+ * from its first step, and neither a peer's word nor a long wait cuts that short.
  */
 export class Amnesia {
   /** As of the last look. */
   isSittingOut = false;
-  private isSuspected = false;
+  private isSuspected: boolean;
+  private isMarked: boolean;
+  private readonly affiliation: Affiliation;
+  private readonly probation: Probation;
+  /** The ids of the requests that the disk held, which may have been decided long ago. */
+  private readonly inherited: readonly string[];
+
   private nudge: string | undefined;
   private isNudged = false;
   private isImpatient = false;
@@ -23,9 +33,14 @@ export class Amnesia {
 
   constructor(
     private readonly context: Context,
+    private readonly federation: Hash,
     private readonly council: Council,
     private readonly outbox: Outbox,
   ) {
+    this.affiliation = new Affiliation(context.store, context.commit);
+    this.isSuspected = this.isMarked = this.affiliation.hasLostVotesIn(federation);
+    this.inherited = outbox.entries.map(({ id }) => id);
+    this.probation = new Probation(context, council);
     this.patience = new Coalescer(context.clock, PATIENCE_MS, () => {
       this.isImpatient = true;
       context.attend();
@@ -36,6 +51,9 @@ export class Amnesia {
   observe({ by, id, events }: Outcome): void {
     const self = this.context.identity.id;
     if (by === self && id === this.nudge) this.isNudged = true;
+    // A replica cannot nudge, but its acceptance of a promotion proves as much.
+    const isFresh = by === self && this.outbox.has(id) && !this.inherited.includes(id);
+    if (this.isMarked && isFresh) this.isNudged = true;
     // Two processes under one key would otherwise answer each other's nudges for ever.
     const isNudge = events.some(({ type }) => type === 'nudged');
     const isForgotten = by === self && !isNudge && !this.outbox.has(id);
@@ -54,7 +72,11 @@ export class Amnesia {
     const { sitsOut, slot, voters, peers } = this.council.status();
     this.isSittingOut = sitsOut;
     if (!sitsOut) return;
-    const { context, outbox } = this;
+    if (this.isMarked) {
+      this.attendAsMarked();
+      return;
+    }
+    const { context } = this;
     const slots = [...peers].flatMap(([peer, at]) => (this.council.membership.has(peer) ? at : []));
     const hasCaughtUp = slots.includes(slot) && !slots.some((at = 0) => at > slot);
     // Where every quorum holds every voter, the others' memories are enough to keep agreement.
@@ -76,19 +98,44 @@ export class Amnesia {
     } else {
       this.isImpatient = false;
       this.patience.request();
-      const isAsking = this.nudge !== undefined && outbox.has(this.nudge);
-      if (isSpared || isAsking || outbox.refusalOf([{ type: 'nudge' }]) !== null) return;
-      context.notices.warn({}, 'this node has lost votes that it cast; it sits out one decision');
-      this.nudge = outbox.add([{ type: 'nudge' }]).id;
+      if (!isSpared) this.ask('this node has lost votes that it cast; it sits out one decision');
     }
   }
 
   stop(): void {
     this.patience.cancel();
+    this.probation.stop();
+  }
+
+  private attendAsMarked(): void {
+    if (this.isNudged || this.probation.isOver()) {
+      this.resume();
+      return;
+    }
+    const { voters } = this.council.status();
+    // An only voter would decide its own nudge, and so split the log if a replica is ahead after all.
+    if (voters.length === 1 || !voters.includes(this.context.identity.id)) return;
+    if (this.isImpatient) {
+      const advice = 'if too many voters were restored, run xudanu federation recover';
+      this.context.notices.warn({}, `nothing has been decided without this node yet; ${advice}`);
+    } else {
+      this.patience.request();
+    }
+    this.ask('this node was restored or repaired; it casts no vote until one decision is made');
+  }
+
+  private ask(notice: string): void {
+    const { context, outbox } = this;
+    const isAsking = this.nudge !== undefined && outbox.has(this.nudge);
+    if (isAsking || outbox.refusalOf([{ type: 'nudge' }]) !== null) return;
+    context.notices.warn({}, notice);
+    this.nudge = outbox.add([{ type: 'nudge' }]).id;
   }
 
   private resume(): void {
-    this.patience.cancel();
+    this.stop();
+    this.affiliation.noteSafeIn(this.federation);
+    this.isMarked = false;
     this.nudge = undefined;
     this.isNudged = false;
     this.isImpatient = false;

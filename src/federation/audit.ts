@@ -5,16 +5,20 @@ import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import { messageOf } from '../runtime/log.js';
 import { StagedStore } from '../storage/staged-store.js';
 import type { Store } from '../storage/store.js';
-import { Affiliation, FEDERATIONS_PREFIX, outcomesKey, type Records } from './records.js';
-
-const READ_ONLY = { touch: (): void => undefined };
+import {
+  Affiliation,
+  FEDERATIONS_PREFIX,
+  outcomesKey,
+  type Records,
+  UNWATCHED,
+} from './records.js';
 
 /**
  * Checks each federation that a store has records of: the founding certificate, and from there each
  * decision against the voters of its time. Returns how many decisions hold.
  */
 export async function auditFederations(store: Store, problems: string[]): Promise<number> {
-  const affiliation = new Affiliation(new StagedStore(store), READ_ONLY);
+  const affiliation = new Affiliation(new StagedStore(store), UNWATCHED);
   const attempt = async (what: string, step: () => unknown): Promise<void> => {
     try {
       await step();

@@ -100,6 +100,13 @@ export class Federation implements Governance {
     return this.policy.mode === 'open' || (this.membership.charter?.consents ?? null) !== null;
   }
 
+  /** Whether this node has asked for a new key, or been given one, and still runs under the old. */
+  get isRotating(): boolean {
+    const acts = this.seat?.outbox.entries.flatMap((entry) => entry.acts) ?? [];
+    const former = this.membership.former(this.context.identity.id);
+    return former?.how === 'rotated' || acts.some(({ type }) => type === 'rotate');
+  }
+
   overview(): Overview {
     const { federation, size, charter } = this.membership;
     const { role, policy } = this;
@@ -136,6 +143,7 @@ export class Federation implements Governance {
     this.searchWindow.request();
     this.returnWindow.request();
     this.options.changed();
+    this.seat?.begin();
     this.seat?.council.tick();
     this.review();
   }
@@ -270,6 +278,7 @@ export class Federation implements Governance {
     const policy = { ...DEFAULT_POLICY, mode: this.options.mode ?? 'closed' };
     const terms = { policy, predecessor: null, expelled: [], takedowns: [] };
     const founding = newFounding(this.context, terms);
+    this.affiliation.noteSafeIn(founding.id);
     this.enter(founding);
     this.seeker.review(this.seat);
     this.context.log.info(
@@ -283,6 +292,7 @@ export class Federation implements Governance {
       const isNew = this.affiliation.enter(founding);
       this.seat?.stop();
       const seat = (this.seat = this.seatIn(founding));
+      seat.begin();
       // A peer takes consensus messages only after a card that names the log.
       this.shareCards();
       for (const { peer } of this.lobby.visitors())

@@ -1,20 +1,25 @@
 // Where governance lies in the store. A federation's records stay when the node moves to another.
+import { z } from 'zod';
 import { toHex } from '../ledger/bytes.js';
 import type { Hash } from '../ledger/hash.js';
 import type { Identity } from '../ledger/identity.js';
-import { secondsOf } from '../governance/fields.js';
+import { parseJson, secondsOf } from '../governance/fields.js';
 import { type Founding, readFounding, signFounding, type Terms } from '../governance/founding.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Random } from '../runtime/random.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import { Settings } from '../storage/settings.js';
-import type { StagedStore } from '../storage/staged-store.js';
-import { DamageError, keyNumber } from '../storage/store.js';
+import { StagedStore } from '../storage/staged-store.js';
+import { DamageError, keyNumber, type Store, type StoreReader } from '../storage/store.js';
 
 export const FEDERATIONS_PREFIX = 'federation/';
+/** In place of a group commit, for a caller that only reads, or flushes by itself. */
+export const UNWATCHED = { touch: (): void => undefined };
 
 const CURRENT = 'federation';
 const ABANDONED = 'abandoned-federations';
+/** Absent until votes are lost. It then lists the federations in which that no longer matters. */
+const VOTES_LOST = 'votes-lost-except';
 const FOUNDING = 'founding';
 const OUTCOMES = 'outcomes/';
 const NONCE_BYTES = 32;
@@ -25,7 +30,7 @@ const utf8Decoder = new TextDecoder();
 /** One federation's records: its founding, its log, and what this node has to do with it. */
 export class Records extends Settings {
   readonly outcomesPrefix: string;
-  private readonly logPrefix: string;
+  readonly logPrefix: string;
 
   constructor(
     private readonly staged: StagedStore,
@@ -70,13 +75,21 @@ export class Affiliation {
   }
 
   current(): Founding | undefined {
-    const id = this.settings.get(CURRENT) as Hash | undefined;
+    const id = this.currentId();
     return id === undefined ? undefined : this.foundingOf(id);
   }
 
+  currentId(): Hash | undefined {
+    return this.settings.get(CURRENT) as Hash | undefined;
+  }
+
+  forgetCurrent(): void {
+    this.settings.delete(CURRENT);
+  }
+
   foundingOf(id: Hash): Founding {
-    const founding = readFounding(String(this.recordsOf(id).get(FOUNDING)));
-    if (founding?.id === id) return founding;
+    const founding = foundingIn(this.store, id);
+    if (founding !== undefined) return founding;
     throw new DamageError(`the founding certificate of federation ${id} does not hold`);
   }
 
@@ -96,6 +109,38 @@ export class Affiliation {
   abandon(id: Hash): void {
     this.settings.set(ABANDONED, [...this.abandoned(), id]);
   }
+
+  /** It holds for every federation, since the node may have joined one after its backup. */
+  noteVotesLost(): void {
+    this.settings.set(VOTES_LOST, []);
+  }
+
+  hasLostVotesIn(id: Hash): boolean {
+    return this.exempt()?.includes(id) === false;
+  }
+
+  /** Call it once no forgotten vote can be contradicted there. */
+  noteSafeIn(id: Hash): void {
+    if (this.hasLostVotesIn(id)) this.settings.set(VOTES_LOST, [...(this.exempt() ?? []), id]);
+  }
+
+  private exempt(): Hash[] | undefined {
+    return this.settings.get(VOTES_LOST) as Hash[] | undefined;
+  }
+}
+
+/** Makes the node of a store that is not in use sit out when it next starts. */
+export function markVotesLost(store: Store): Promise<void> {
+  const staged = new StagedStore(store);
+  new Affiliation(staged, UNWATCHED).noteVotesLost();
+  return staged.flush();
+}
+
+/** `undefined` unless a certificate is there, and holds. */
+export function foundingIn(store: Pick<StoreReader, 'get'>, id: Hash): Founding | undefined {
+  const json = utf8Decoder.decode(store.get(`${FEDERATIONS_PREFIX}${id}/${FOUNDING}`));
+  const founding = readFounding(parseJson(z.string(), json) ?? '');
+  return founding?.id === id ? founding : undefined;
 }
 
 export function newFounding(

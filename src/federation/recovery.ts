@@ -39,6 +39,7 @@ export async function recoverFederation(options: RecoveryOptions): Promise<Found
   const founding = newFounding(options, carried);
 
   if (old !== undefined) affiliation.abandon(old.id);
+  affiliation.noteSafeIn(founding.id);
   affiliation.enter(founding);
   const settings = new Settings(store, commit);
   // Standing approvals were given for the old federation, and most of those named are gone.

@@ -55,7 +55,7 @@ export class Seat {
     this.outbox = new Outbox(context, founding.id, records, council);
     this.invites = new Invites(context, founding.id, records, council);
     this.door = new Door(context, founding, council, this.invites);
-    this.amnesia = new Amnesia(context, council, this.outbox);
+    this.amnesia = new Amnesia(context, founding.id, council, this.outbox);
     this.expiryCheck = new Coalescer(context.clock, EXPIRY_CHECK_MS, context.attend);
     this.reviewSharing();
   }
@@ -72,6 +72,11 @@ export class Seat {
   /** The log has it as a member of an open federation, but its works are not to be published. */
   get isWithheld(): boolean {
     return this.isMember && !this.sharesContent;
+  }
+
+  /** Call it before the council's first step. */
+  begin(): void {
+    this.amnesia.enforce();
   }
 
   receive(peer: Peer, text: string): void {

@@ -13,6 +13,7 @@ import { Origins } from './edge/origins.js';
 import { rejectUpgrade } from './edge/rejection.js';
 import { serverFor } from './edge/server.js';
 import type { Caller } from './handlers/handlers.js';
+import { addBackupRoute } from './http/backup-route.js';
 import { addBlobRoutes, type Serve } from './http/blob-routes.js';
 import { asCaller } from './http/http-callers.js';
 import { sendError } from './http/replies.js';
@@ -86,6 +87,8 @@ export class Gateway {
       addBlobRoutes(scope, ready, serve, log);
       done();
     });
+    const credentials = this.services.then(({ shared }) => shared);
+    addBackupRoute(this.app, credentials, log);
     addStaticRoutes(this.app, staticFolder);
     this.app.server.on('upgrade', (request, stream, head) => {
       stream.on('error', () => stream.destroy());

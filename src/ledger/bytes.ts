@@ -212,3 +212,13 @@ export class ByteReader {
     if (this.remaining > 0) throw new DecodeError('bytes follow its end');
   }
 }
+
+/** `undefined` if the bytes that `decode` reads are malformed. */
+export function ifReadable<T>(decode: () => T): T | undefined {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}

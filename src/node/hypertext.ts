@@ -29,6 +29,8 @@ import { Texts } from './texts.js';
 import { Transcluders } from './transcluders.js';
 import type { WorkReader } from './work-reader.js';
 
+export const RECORDERS_PREFIX = `${SETTINGS_PREFIX}recorder/`;
+
 export interface HypertextOptions {
   readonly self: NodeId;
   readonly replica: Replica;
@@ -72,9 +74,7 @@ export class Hypertext {
     }));
     const endorsements = (this.endorsements = new Endorsements(replica, self, writer, agenda));
     const transcluders = (this.transcluders = new Transcluders(index, indexer, texts));
-    const fossils = (this.fossils = new Fossils(
-      new Settings(store, commit, `${SETTINGS_PREFIX}recorder/`),
-    ));
+    const fossils = (this.fossils = new Fossils(new Settings(store, commit, RECORDERS_PREFIX)));
     const recorders = (this.recorders = new Recorders({
       ...{ ...options, fossils, texts, endorsements, agenda },
       changed: (fossil) => this.matchers.noteChanged(fossil),

@@ -19,6 +19,7 @@ import type { Log } from '../runtime/log.js';
 import { Notices } from '../runtime/notices.js';
 import type { Random } from '../runtime/random.js';
 import { NoRoomRefusal } from '../runtime/refusal.js';
+import { encodeBackup } from '../storage/backup-file.js';
 import { GroupCommit } from '../storage/group-commit.js';
 import { ReadOnlyStore } from '../storage/read-only-store.js';
 import { Room } from '../storage/room.js';
@@ -35,6 +36,7 @@ import { Grabs } from './grabs.js';
 import { Hypertext } from './hypertext.js';
 import { isAboutRights } from './kinds.js';
 import { LibraryEvents } from './library-events.js';
+import { Readmission } from './readmission.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
 import { StoredBlob } from './stored-blob.js';
@@ -106,9 +108,10 @@ export class Node {
   private readonly scribe: Scribe;
   private readonly name: string;
   private readonly replicator: Replicator;
+  private readonly readmission: Readmission;
 
   private constructor(
-    options: NodeOptions,
+    private readonly options: NodeOptions,
     store: StagedStore,
     private readonly replica: Replica,
   ) {
@@ -233,6 +236,11 @@ export class Node {
         return (await this.blobs.sync.areHeldElsewhere(patienceMs)) && blocks;
       },
     });
+    this.readmission = new Readmission({
+      ...{ ...shared, self: identity.id, store, replica, scribe },
+      membership: () => federation.membership,
+      replicator,
+    });
     this.origins = new GatewayOrigins(replicator.topology, () => federation.membership, addresses);
     this.failure = commit.failure;
     this.clock = clock;
@@ -254,6 +262,7 @@ export class Node {
       node.commit.atomically(() => node.federation.start());
       await node.replicator.start();
       node.commit.atomically(() => node.federation.listening());
+      await node.readmission.start();
     } catch (error) {
       await node.stop();
       throw error;
@@ -328,6 +337,17 @@ export class Node {
     return seat && reportOn(context, seat, own);
   }
 
+  /** The bytes of a backup. It holds all that is on disk, and so all that was acknowledged. */
+  async *backup(token: string): AsyncGenerator<Uint8Array> {
+    const { secretKey, store } = this.options;
+    // Asking for the next key makes one, which a stolen backup must not hold ahead of its time.
+    const nextKey = this.federation.isRotating ? this.options.nextKey() : undefined;
+    yield* encodeBackup(
+      { time: this.clock.now(), secretKey, nextKey, token },
+      store.scan({ prefix: '' }),
+    );
+  }
+
   counters(): NodeCounters {
     const { drops, dialer } = this.replicator;
     const { invalidChanges } = this.scribe;
@@ -338,7 +358,7 @@ export class Node {
   async stop(): Promise<void> {
     this.federation.stop();
     this.hypertext.stop();
-    await this.blobs.stop();
+    await Promise.all([this.readmission.stop(), this.blobs.stop()]);
     await this.settled();
     await this.replicator.stop();
     await this.settled();

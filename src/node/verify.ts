@@ -1,8 +1,11 @@
+import type { Announcement } from '../blobs/announcement.js';
 import { BlobAudit } from '../blobs/audit.js';
 import { auditFederations } from '../federation/audit.js';
 import { GrandMap } from '../ledger/grand-map.js';
+import type { Hash } from '../ledger/hash.js';
 import { ledgerKeys } from '../ledger/keys.js';
 import { screenPack } from '../ledger/screening.js';
+import { strandedKeys } from '../ledger/stranded.js';
 import { StagedStore } from '../storage/staged-store.js';
 import { DamageError, getRequired, type Store } from '../storage/store.js';
 import { announcementIn } from './announcements.js';
@@ -15,6 +18,8 @@ export interface Verification {
   readonly works: number;
   /** Those whose certificates hold, back to their federation's founding. */
   readonly decisions: number;
+  /** Present while blocks or changes that a repair set aside have yet to be applied. */
+  readonly stranded?: true;
   /** One line for each thing that is damaged. */
   readonly problems: readonly string[];
 }
@@ -51,13 +56,32 @@ export async function verifyStore(store: Store, scratch: Store): Promise<Verific
   }
 
   if (unattached > 0) problems.push(`${unattached} later packs follow blocks that are damaged`);
+  const stranded = await checkStranded(store, problems);
   // With part of the ledger gone, every index would differ, and bury the cause.
   if (problems.length === 0) {
     await new IndexAudit(store, replica, rebuilt, problems).run();
-    await new BlobAudit(store, (at) => announcementIn(replica.library, at), problems).run();
+    const announcementOf = (at: Hash): Announcement | undefined =>
+      announcementIn(replica.library, at);
+    await new BlobAudit(store, announcementOf, problems, stranded).run();
   }
   const decisions = await auditFederations(store, problems);
-  return { blocks, changes, works: replica.library.catalogs.work.count, decisions, problems };
+  const works = replica.library.catalogs.work.count;
+  return { blocks, changes, works, decisions, ...(stranded && { stranded }), problems };
+}
+
+/** Says whether a repair has left anything stranded. Reading it checks its checksums. */
+async function checkStranded(store: Store, problems: string[]): Promise<boolean> {
+  let isAny = false;
+  try {
+    for await (const key of store.keys({ prefix: strandedKeys.all })) {
+      isAny = true;
+      store.get(key);
+    }
+  } catch (error) {
+    if (!(error instanceof DamageError)) throw error;
+    problems.push(error.message);
+  }
+  return isAny;
 }
 
 /** The keys of the sealed packs and then of the tail, which is the order that they were applied in. */

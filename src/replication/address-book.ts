@@ -20,7 +20,7 @@ export class AddressBook {
   constructor(private readonly settings: Settings) {
     this.named = (settings.get(NAMED) ?? []) as NamedPeer[];
     for (const node of (settings.get(KNOWN) ?? []) as NodeId[]) {
-      this.learnt.set(node, settings.get(ADDRESSES + node) as string[]);
+      this.learnt.set(node, (settings.get(ADDRESSES + node) ?? []) as string[]);
     }
   }
 

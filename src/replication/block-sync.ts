@@ -81,6 +81,10 @@ export class BlockSync {
     });
   }
 
+  get isPulling(): boolean {
+    return !this.puller.isIdle;
+  }
+
   add(peer: Peer): void {
     const { ledger } = this.options;
     const session: Session = {

@@ -55,6 +55,11 @@ export class Puller {
     private readonly delayMs: (node: NodeId) => number,
   ) {}
 
+  /** Whether no peer is known to hold a block that we lack. */
+  get isIdle(): boolean {
+    return [...this.sources.values()].every((source) => !source.isAhead);
+  }
+
   add(peer: Peer): void {
     this.sources.set(peer, {
       peer,

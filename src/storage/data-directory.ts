@@ -15,16 +15,18 @@ import { dirname, join, resolve } from 'node:path';
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { messageOf } from '../runtime/log.js';
 import { LevelStore, StoreLockedError } from './level-store.js';
-import { DiskFullError } from './store.js';
+import { DamageError, DiskFullError } from './store.js';
 import { readText } from './text-file.js';
 
 export const FORMAT_VERSION = 1;
 
-const FORMAT_FILE = 'format.json';
+export const FORMAT_FILE = 'format.json';
 const KEY_FILE = 'node.key';
 const NEXT_KEY_FILE = 'next.key';
 const TOKEN_FILE = 'admin.token';
 const STORE_FOLDER = 'store';
+/** A repaired store that has yet to take the old one's place. */
+export const REPAIRED_FOLDER = 'store.repaired';
 const UNFINISHED = '.new';
 
 export class DataDirectoryError extends Error {
@@ -36,6 +38,12 @@ export interface DataDirectory {
   readonly secretKey: Uint8Array;
   /** Whether opening it also initialized it. */
   readonly created: boolean;
+}
+
+export interface Secrets {
+  readonly secretKey: Uint8Array;
+  readonly nextKey: Uint8Array | undefined;
+  readonly token: string;
 }
 
 export function newSecretKey(): Uint8Array {
@@ -51,16 +59,23 @@ export async function openDataDirectory(
   try {
     const isNew = !checkFormat(path);
     if (isNew) prepareNew(path, create);
+    checkNoRepairPending(path);
     // The store's lock comes before any file of ours, so two first starts cannot both write a key.
     store = await LevelStore.open(join(path, STORE_FOLDER), { create: isNew });
+    // A repair may have let go of the lock in between.
+    checkNoRepairPending(path);
     const created = !checkFormat(path);
     if (created) initialize(path);
-    return { store, secretKey: readSecretKey(join(path, KEY_FILE)), created };
+    return { store, secretKey: readNodeKey(path), created };
   } catch (error) {
     await store?.close();
     if (error instanceof DataDirectoryError) throw error;
     if (error instanceof StoreLockedError) {
       throw new DataDirectoryError(`${path} is in use by another xudanu process`);
+    }
+    if (error instanceof DamageError) {
+      const message = `${path} is damaged (${error.message}); xudanu verify --repair mends it`;
+      throw new DataDirectoryError(message, { cause: error });
     }
     const cause =
       error instanceof DiskFullError
@@ -68,6 +83,18 @@ export async function openDataDirectory(
         : messageOf(error);
     throw new DataDirectoryError(`cannot open ${path}: ${cause}`);
   }
+}
+
+export function readNodeKey(path: string): Uint8Array {
+  return readSecretKey(join(path, KEY_FILE));
+}
+
+/** Writes every file of a data directory but its store. */
+export function writeIdentity(path: string, { secretKey, nextKey, token }: Secrets): void {
+  writeSecret(join(path, KEY_FILE), secretKey);
+  if (nextKey !== undefined) writeNextKey(path, nextKey);
+  writeDurably(tokenFileIn(path), `${token}\n`);
+  writeFormat(path);
 }
 
 /** The key that is to replace the node's, if one has been made. */
@@ -160,10 +187,19 @@ function prepareNew(path: string, create: boolean): void {
   }
 }
 
-/** What a file system puts in an empty folder, and what an interrupted initialization leaves. */
+function checkNoRepairPending(path: string): void {
+  if (!existsSync(join(path, REPAIRED_FOLDER))) return;
+  throw new DataDirectoryError(`a repair of ${path} is unfinished; xudanu verify --repair ends it`);
+}
+
+/** What a file system or a tool puts in an empty folder. */
+export function isClutter(name: string): boolean {
+  return ['lost+found', '.DS_Store', '.gitkeep', 'Thumbs.db'].includes(name);
+}
+
+/** Clutter, and what an interrupted initialization leaves. */
 function mayPrecedeFormat(name: string): boolean {
-  if (['lost+found', '.DS_Store', '.gitkeep', 'Thumbs.db', STORE_FOLDER].includes(name))
-    return true;
+  if (isClutter(name) || name === STORE_FOLDER) return true;
   return [KEY_FILE, TOKEN_FILE, FORMAT_FILE].some((ours) =>
     [ours, ours + UNFINISHED].includes(name),
   );
@@ -176,8 +212,12 @@ function initialize(path: string): void {
     const file = join(path, name);
     if (!existsSync(file)) writeSecret(file, secret);
   }
-  writeDurably(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT_VERSION })}\n`);
+  writeFormat(path);
   flushFolder(dirname(resolve(path)));
+}
+
+function writeFormat(path: string): void {
+  writeDurably(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT_VERSION })}\n`);
 }
 
 function writeDurably(file: string, text: string): void {
@@ -194,7 +234,7 @@ function writeDurably(file: string, text: string): void {
   flushFolder(dirname(file));
 }
 
-function flushFolder(path: string): void {
+export function flushFolder(path: string): void {
   // Windows cannot flush a folder.
   if (process.platform === 'win32') return;
   const descriptor = openSync(path, 'r');

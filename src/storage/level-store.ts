@@ -15,10 +15,17 @@ const CHECKSUM_BYTES = 4;
 const AFTER_EVERY_KEY = '\x7f';
 /** LevelDB gives the system's words for ENOSPC, EDQUOT and EFBIG, and not their codes. */
 const OUT_OF_SPACE = /no space left|not enough space|quota exceeded|file too large/i;
+/** How LevelDB says that its list of files is gone. */
+const LOST_MANIFEST = /does not exist \(create_if_missing|MANIFEST-\d+: No such file/;
 
 /** `Level` has this in Node, and its types leave it out because browsers do not. */
 interface Compacting {
   compactRange(start: string, end: string): Promise<void>;
+}
+
+/** Likewise. */
+interface Repairing {
+  repair(location: string): Promise<void>;
 }
 
 export class StoreLockedError extends Error {
@@ -47,6 +54,15 @@ export class LevelStore implements Store {
     });
     const store = new LevelStore(db);
     await store.openWithReserve();
+    return store;
+  }
+
+  /** Opens a store whose list of files is damaged, from the files that are there. It changes them. */
+  static async mend(path: string): Promise<LevelStore> {
+    await (Level as unknown as Repairing).repair(path);
+    const store = await LevelStore.open(path, { create: false });
+    // Until its files are merged, a lookup can find an older value before a newer one.
+    await store.compact('');
     return store;
   }
 
@@ -79,7 +95,8 @@ export class LevelStore implements Store {
   }
 
   keys(range: KeyRange): AsyncIterable<string> {
-    return readEach(this.db.keys(boundsOf(range)), range, (key) => key);
+    const keys = this.pastDamage(this.db.keys(boundsOf(range)), range);
+    return readEach(keys, range, (key) => key);
   }
 
   write(batch: Batch): Promise<void> {
@@ -115,6 +132,26 @@ export class LevelStore implements Store {
     await this.db.close();
   }
 
+  /**
+   * LevelDB steps over a part that it cannot read, and reports it at the end. The binding then
+   * drops its last batch of keys, so those are read again one at a time.
+   */
+  private async *pastDamage(keys: AsyncIterable<string>, range: KeyRange): AsyncIterable<string> {
+    let { after } = range;
+    try {
+      for await (const key of keys) yield (after = key);
+    } catch (error) {
+      if (codeOf(error) !== 'LEVEL_CORRUPTION') throw error;
+      const rest = this.db.keys(boundsOf({ ...range, after }));
+      try {
+        for (let batch; (batch = await rest.nextv(1)).length > 0;) yield* batch;
+      } finally {
+        await rest.close();
+      }
+      throw error;
+    }
+  }
+
   /** Opening rewrites LevelDB's log as a table, which takes space. */
   private async openWithReserve(): Promise<void> {
     try {
@@ -132,6 +169,9 @@ export class LevelStore implements Store {
     } catch (error) {
       const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
       if (codeOf(cause) === 'LEVEL_LOCKED') throw new StoreLockedError(messageOf(cause));
+      if (codeOf(cause) === 'LEVEL_CORRUPTION' || LOST_MANIFEST.test(messageOf(cause))) {
+        throw new DamageError(messageOf(cause), { cause });
+      }
       throw asFailure(cause);
     }
   }

@@ -145,6 +145,6 @@ export class Fossils {
   }
 }
 
-function seenName(id: number, element: Element): string {
+export function seenName(id: number, element: Element): string {
   return `seen/${id}/${hashOf(Domain.element, (out) => out.text(contentOf(spellingOf(element))))}`;
 }

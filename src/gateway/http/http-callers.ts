@@ -5,6 +5,10 @@ import { isOperatorToken, logInOperator } from '../handlers/sessions.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { Visitor } from '../visitor.js';
 
+export function bearerOf({ headers }: FastifyRequest): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+}
+
 /**
  * Runs a task as whoever sent a request: a session that has given it its ticket, the operator, or
  * the public. No cookie is read, so no other site's page can act with a user's rights.
@@ -16,7 +20,7 @@ export async function asCaller<Result>(
   task: (caller: Caller) => Promise<Result>,
 ): Promise<Result> {
   const { sessions } = shared;
-  const bearer = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+  const bearer = bearerOf(request);
   const { ticket = bearer } = request.query as { ticket?: unknown };
   const ticketed = typeof ticket === 'string' ? sessions.withTicket(ticket) : undefined;
   if (ticketed !== undefined) return task({ ...shared, visitor, session: ticketed });
