@@ -30,10 +30,13 @@ const MAY_IMPORT = {
   ],
   'src/cli': [
     'simulations',
+    'src/client',
     'src/gateway',
     'src/node',
     'src/federation',
     'src/governance',
+    'src/blobs',
+    'src/importing',
     ...FOUNDATION,
     'transport',
   ],

@@ -90,7 +90,7 @@ function counted(count: number | null, noun: string): string[] {
   return [`${count} ${noun}${count === 1 ? '' : 's'}`];
 }
 
-function headed(heading: Row, rows: readonly Row[]): string {
+export function headed(heading: Row, rows: readonly Row[]): string {
   return rows.length === 0 ? '' : table([heading, ...rows]);
 }
 

@@ -4,7 +4,7 @@ type ValueIn<Result> = Result extends { value: infer Value } ? Value : undefined
 
 export type ValueOf<Name extends OperationName> = ValueIn<ResultOf<Name>>;
 
-/** A connection to a node's gateway. It makes one request at a time. */
+/** A connection to a node's gateway. Not every kind lets calls overlap. */
 export interface Port {
   call<Name extends OperationName>(op: Name, payload?: object): Promise<ValueOf<Name>>;
 }

@@ -7,6 +7,7 @@ import { addBackupCommands } from './backup-program.js';
 import { readFlagsFromEnvironment } from './environment.js';
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
+import { addLibraryCommands } from './library/program.js';
 import { redacted } from './redaction.js';
 import type { RunFlags } from './run.js';
 import { addSimulateCommand } from './simulate-program.js';
@@ -103,6 +104,7 @@ export function program(): Command {
     );
 
   addBackupCommands(xudanu);
+  addLibraryCommands(xudanu);
   addFederationCommands(xudanu);
   addSimulateCommand(xudanu);
   return xudanu;

@@ -1,7 +1,7 @@
-import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import type { OperationName } from '../gateway/protocol/operations.js';
 import { BUILT_IN_CLUBS } from '../node/clubs.js';
+import type { ErrorCode } from '../gateway/protocol/errors.js';
 import { messageOf } from '../runtime/log.js';
 import { readToken, tokenFileIn } from '../storage/data-directory.js';
 import { variable } from './environment.js';
@@ -22,21 +22,39 @@ export interface TargetFlags {
 
 interface Frame {
   readonly type: string;
-  readonly code?: string;
+  readonly code?: ErrorCode;
   readonly message?: string;
   readonly value?: { readonly value?: unknown };
 }
 
-/** A command's connection to a running node. */
+interface Waiter {
+  readonly resolve: (frame: Frame) => void;
+  readonly reject: (error: Error) => void;
+}
+
+/** The node answered with an error, and the connection is still good. */
+export class RefusedCall extends CallError {
+  constructor(
+    readonly code: ErrorCode | undefined,
+    message: string | undefined,
+  ) {
+    super(message);
+  }
+}
+
+/** A command's connection to a running node. Calls may overlap: the node answers them in order. */
 export class RemoteNode implements Port {
-  private readonly gone = new AbortController();
+  private readonly waiters: Waiter[] = [];
+  private deadline: NodeJS.Timeout | undefined;
+  private loss: CallError | undefined;
 
   private constructor(
     private readonly socket: WebSocket,
     private readonly url: string,
   ) {
-    socket.on('error', (error) => this.gone.abort(error));
-    socket.on('close', () => this.gone.abort(new Error('it closed the connection')));
+    socket.on('message', (data: Buffer) => this.receive(data));
+    socket.on('error', (error) => this.lose(error));
+    socket.on('close', () => this.lose(new Error('it closed the connection')));
   }
 
   /** Signs in as the operator if there is a token, and otherwise as the public. */
@@ -77,7 +95,7 @@ export class RemoteNode implements Port {
     if (type === 'response') return value?.value as ValueOf<Name>;
     if (code === 'lock_failed')
       throw new CallError(`that is not the admin.token of the node at ${this.url}`);
-    if (code !== 'admin_required') throw new CallError(message);
+    if (code !== 'admin_required') throw new RefusedCall(code, message);
     throw new CallError(
       "this needs the operator's token: give --data-dir, --token-file or --token",
     );
@@ -89,19 +107,36 @@ export class RemoteNode implements Port {
     else await this.call('session_authenticate', operator);
   }
 
-  private async nextFrame(): Promise<Frame> {
-    const silence = new Error(`it did not answer in ${ANSWER_TIMEOUT_MS / 1000} seconds`);
-    const deadline = setTimeout(() => this.gone.abort(silence), ANSWER_TIMEOUT_MS);
-    const { signal } = this.gone;
+  private nextFrame(): Promise<Frame> {
+    if (this.loss !== undefined) return Promise.reject(this.loss);
+    return new Promise((resolve, reject) => {
+      this.waiters.push({ resolve, reject });
+      if (this.waiters.length === 1) this.resetDeadline();
+    });
+  }
+
+  private receive(data: Buffer): void {
     try {
-      const [data] = (await once(this.socket, 'message', { signal })) as [Buffer];
-      return JSON.parse(data.toString()) as Frame;
+      const frame = JSON.parse(data.toString()) as Frame;
+      this.waiters.shift()?.resolve(frame);
+      this.resetDeadline();
     } catch (error) {
-      const cause = messageOf(signal.aborted ? signal.reason : error);
-      throw new CallError(`cannot reach the node at ${this.url}: ${cause}`, { cause: error });
-    } finally {
-      clearTimeout(deadline);
+      this.lose(error);
     }
+  }
+
+  private resetDeadline(): void {
+    clearTimeout(this.deadline);
+    if (this.waiters.length === 0) return;
+    const silence = `it did not answer in ${ANSWER_TIMEOUT_MS / 1000} seconds`;
+    this.deadline = setTimeout(() => this.lose(new Error(silence)), ANSWER_TIMEOUT_MS);
+  }
+
+  private lose(cause: unknown): void {
+    clearTimeout(this.deadline);
+    const message = `cannot reach the node at ${this.url}: ${messageOf(cause)}`;
+    this.loss ??= new CallError(message, { cause });
+    for (const { reject } of this.waiters.splice(0)) reject(this.loss);
   }
 }
 

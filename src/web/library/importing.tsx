@@ -1,15 +1,13 @@
 import { type Signal, signal } from '@preact/signals';
 import type { JSX } from 'preact';
+import { loneImageText } from '../../importing/images.js';
+import { checkFileSize } from '../../importing/size.js';
 import type { Reading } from '../../importing/reading.js';
 import { counted } from '../names.js';
 import { client } from '../node.js';
 import { plainWords } from '../plain-words.js';
 import { workHref } from '../routes.js';
 import { closeDialog, showDialog } from '../shell/dialog.js';
-import { imageMarker } from '../text/images.js';
-
-/** The most that a node takes in one blob. A larger file is not even read. */
-const FILE_BYTES_MAX = 64 * 2 ** 20;
 
 type Outcome =
   | { readonly kind: 'waiting' }
@@ -46,7 +44,7 @@ export async function readingOf(
   file: File,
   encoding?: string,
 ): Promise<Exclude<Reading, { kind: 'unreadable' }>> {
-  if (file.size > FILE_BYTES_MAX) throw new Error('it is over the limit of 64 MiB');
+  checkFileSize(file.size);
   const { readFile } = await import('../../importing/reading.js');
   const bytes = await file
     .arrayBuffer()
@@ -63,7 +61,7 @@ async function importOne(file: File, encoding: string | undefined): Promise<Outc
   const { full_hash } = await client.upload(new Blob([file], { type: reading.mimeType })).done;
   return {
     kind: 'made',
-    id: (await client.create(`${file.name}\n\n${imageMarker(file.name, full_hash)}\n`)).id,
+    id: (await client.create(loneImageText(file.name, full_hash))).id,
   };
 }
 

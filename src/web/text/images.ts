@@ -10,21 +10,12 @@ import {
   WidgetType,
 } from '@codemirror/view';
 import type { Element, Snapshot } from '../../client/index.js';
+import { IMAGE_MARKER } from '../../importing/images.js';
 import { client } from '../node.js';
 import { workHref } from '../routes.js';
 import type { Mark } from './marks.js';
 
-const NAME_LENGTH_MAX = 200;
-const MARKER = /!\[([^\]\n]{0,200})\]\(\/blobs\/([0-9a-f]{64}|[0-9a-f]{16})\)/g;
 const endings = new WeakMap<HTMLElement, () => void>();
-
-export function imageMarker(name: string, hash: string): string {
-  const plain = name
-    .replace(/[[\]\p{Cc}]/gu, ' ')
-    .slice(0, NAME_LENGTH_MAX)
-    .replace(/\p{Cs}/u, '');
-  return `![${plain}](/blobs/${hash})`;
-}
 
 class Picture extends WidgetType {
   constructor(
@@ -67,7 +58,7 @@ class Picture extends WidgetType {
 }
 
 const matcher = new MatchDecorator({
-  regexp: MARKER,
+  regexp: new RegExp(IMAGE_MARKER),
   decoration: ([, name = '', hash = '']) => Decoration.replace({ widget: new Picture(name, hash) }),
 });
 

@@ -3,10 +3,10 @@ import { type Extension, StateEffect } from '@codemirror/state';
 import { EditorView } from '@codemirror/view';
 import { signal } from '@preact/signals';
 import type { Upload } from '../../client/index.js';
+import { imageMarker } from '../../importing/images.js';
 import { readingOf } from '../library/importing.js';
 import { client } from '../node.js';
 import { attempt } from '../shell/notices.js';
-import { imageMarker } from '../text/images.js';
 
 export const uploading = signal<{ readonly name: string; readonly upload: Upload } | undefined>(
   undefined,
