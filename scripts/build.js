@@ -82,7 +82,13 @@ async function bundleLibrary() {
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-if (!isInstalled()) run('npm ci --include=dev --no-audit --no-fund --loglevel=error');
+// An install from git builds by `prepare` alone. Every other install ends with it too, so it must
+// not start one, nor fail one that left the compiler out on purpose.
+if (process.env.npm_lifecycle_event === 'prepare') {
+  if (!existsSync('node_modules/typescript')) process.exit(0);
+} else if (!isInstalled()) {
+  run('npm ci --include=dev --no-audit --no-fund --loglevel=error');
+}
 
 const digest = digestOfInputs();
 if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== digest) {

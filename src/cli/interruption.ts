@@ -1,4 +1,4 @@
-const OUR_NPM_SCRIPTS = ['start', 'xudanu', 'simulate'];
+const OUR_NPM_SCRIPTS = ['start', 'xudanu', 'cluster', 'simulate'];
 const PARENT_POLL_MS = 100;
 
 /** Resolves when the node is asked to stop. Later signals are ignored: npm repeats a Ctrl-C. */

@@ -4,6 +4,7 @@ import { AddressError, parseMultiaddr, parsePeer } from '../../transport/address
 import { OriginError, parseOrigin } from '../gateway/edge/origins.js';
 import { PUBLIC_ACCESSES } from '../gateway/visitor.js';
 import { addBackupCommands } from './backup-program.js';
+import { addClusterCommand } from './cluster-program.js';
 import { readFlagsFromEnvironment } from './environment.js';
 import { addFederationCommands } from './federation-program.js';
 import { DEFAULT_ADDRESS } from './gateway-address.js';
@@ -106,6 +107,7 @@ export function program(): Command {
   addBackupCommands(xudanu);
   addLibraryCommands(xudanu);
   addFederationCommands(xudanu);
+  addClusterCommand(xudanu);
   addSimulateCommand(xudanu);
   return xudanu;
 }

@@ -51,7 +51,7 @@ beforeAll(async () => {
   const installed = join(project, 'node_modules/xudanu');
   await mkdir(installed, { recursive: true });
   const packed = await run('npm', ['pack', '--ignore-scripts', '--pack-destination', project]);
-  const tarball = join(project, packed.stdout.trim());
+  const tarball = join(project, packed.stdout.trim().split('\n').at(-1));
   await run('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
   await copyFile('test/dagwood/patterns.js', join(project, 'patterns.mjs'));
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -37,9 +37,9 @@ export class Program {
   readonly child;
   readonly exited;
 
-  constructor(args, { nodeFlags = [], env = {} } = {}) {
-    const options = { env: { ...process.env, ...env } };
-    this.child = spawn(process.execPath, [...nodeFlags, MAIN, ...args], options);
+  constructor(args, { nodeFlags = [], env = {}, command = undefined } = {}) {
+    const [file, ...leading] = command ?? [process.execPath, ...nodeFlags, MAIN];
+    this.child = spawn(file, [...leading, ...args], { env: { ...process.env, ...env } });
     this.child.stdout.on('data', (data) => (this.stdout += data));
     this.child.stderr.on('data', (data) => (this.stderr += data));
     this.exited = new Promise((resolve) => this.child.on('close', resolve));

@@ -9,6 +9,7 @@ import { eventually, Host } from '../support/processes.js';
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 /** The browser itself reports these, when a node is gone. */
 const NETWORK_FAULT = /^WebSocket connection to .* failed|net::ERR_/;
+const LOOPBACK = /^https?:\/\/127\.0\.0\.1:/;
 export const PHONE = { viewport: { width: 375, height: 720 }, isMobile: true, hasTouch: true };
 
 let launching;
@@ -56,7 +57,7 @@ export class Reader {
     });
     reader.page.on(
       'request',
-      (request) => request.url().startsWith('http://127.0.0.1:') || faults.push(request.url()),
+      (request) => LOOPBACK.test(request.url()) || faults.push(request.url()),
     );
     onTestFinished(async () => {
       await context.close();
