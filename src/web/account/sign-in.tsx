@@ -118,6 +118,9 @@ async function enter(way: Way, name: string, password: string): Promise<void> {
       error instanceof XudanuError &&
       ['lock_failed', 'not_found'].includes(error.code) &&
       !error.message.includes('try again');
+    if (way === 'create' && error instanceof XudanuError && error.code === 'not_authorized') {
+      throw new Error('on this node only the operator makes accounts', { cause: error });
+    }
     if (!isWrong) throw error;
     throw new Error(
       way === 'operator' ? "that is not this node's token" : 'that name and password do not match',
