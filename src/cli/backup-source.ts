@@ -6,6 +6,7 @@ import { isLoopback } from '../gateway/edge/addresses.js';
 import { messageOf } from '../runtime/log.js';
 import { encodeBackup } from '../storage/backup-file.js';
 import {
+  type DataDirectory,
   openDataDirectory,
   readNextKey,
   readToken,
@@ -29,13 +30,23 @@ export async function* backupOf(
   const folder = flags.dataDir ?? DEFAULT_DATA_DIR;
   // A data directory gives an address of this machine, which a certificate seldom names.
   const options = { signal, rejectUnauthorized: false };
+  // Only the lock proves that a node is running: any program can echo its id on a port that it left.
+  const stopped = await openDataDirectory(folder, { create: false }).catch((error: unknown) => ({
+    error,
+  }));
+  if (!('error' in stopped)) {
+    yield* readStopped(folder, stopped);
+    return;
+  }
   const gateway = await gatewayOn(folder, options);
-  if (gateway === undefined) yield* readStopped(folder);
-  else yield* download(routeAt(gateway, 'xudanu/backup'), tokenOf(flags, folder), options);
+  if (gateway === undefined) throw stopped.error;
+  yield* download(routeAt(gateway, 'xudanu/backup'), tokenOf(flags, folder), options);
 }
 
-async function* readStopped(path: string): AsyncGenerator<Uint8Array> {
-  const { store, secretKey } = await openDataDirectory(path, { create: false });
+async function* readStopped(
+  path: string,
+  { store, secretKey }: DataDirectory,
+): AsyncGenerator<Uint8Array> {
   try {
     const secrets = { secretKey, nextKey: readNextKey(path), token: readToken(tokenFileIn(path)) };
     yield* encodeBackup({ ...secrets, time: Date.now() }, store.scan({ prefix: '' }));

@@ -38,6 +38,8 @@ export async function repairDirectory(path: string): Promise<RepairReport> {
     if (problem !== undefined)
       throw new Error(`cannot repair ${path}, which is unchanged: ${problem}`);
 
+    // A repair that is killed from here on could not tell them again.
+    for (const loss of repair.losses) showStep(`about to lose: ${loss}`);
     const aside = await replacement.commit(NEW_STORE);
     const kept = repair.losses.length > 0 ? aside : undefined;
     if (aside !== undefined && kept === undefined) rmSync(aside, { recursive: true });

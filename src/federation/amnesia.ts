@@ -1,12 +1,13 @@
 import { quorumOf } from '../../consensus/index.js';
 import type { Outcome } from '../governance/events.js';
 import type { Hash } from '../ledger/hash.js';
+import type { NodeId } from '../ledger/identity.js';
 import { Coalescer } from '../runtime/clock.js';
 import { type Context, isReachable } from './context.js';
 import type { Council } from './council.js';
 import type { Outbox } from './outbox.js';
 import { Probation } from './probation.js';
-import { Affiliation } from './records.js';
+import { Affiliation, CUT_PROMOTION } from './records.js';
 
 const PATIENCE_MS = 60_000;
 
@@ -102,12 +103,25 @@ export class Amnesia {
     }
   }
 
+  /** Whether a node may have decisions that this one made alone and has forgotten, such as its promotion. */
+  mayBeAhead(node: NodeId): boolean {
+    const { slot, voters, peers } = this.council.status();
+    if (voters.length > 1 || !this.council.membership.has(node)) return false;
+    return (peers.get(node) ?? Infinity) > slot && this.affiliation.hasEverLostVotes;
+  }
+
   stop(): void {
     this.patience.cancel();
     this.probation.stop();
   }
 
   private attendAsMarked(): void {
+    const cut = (this.affiliation.recordsOf(this.federation).get(CUT_PROMOTION) ?? 0) as number;
+    if (this.council.status().slot < cut) {
+      const advice = 'if no member has them, run xudanu federation recover';
+      this.context.notices.warn({}, `this node waits for decisions that a repair cut; ${advice}`);
+      return;
+    }
     if (this.isNudged || this.probation.isOver()) {
       this.resume();
       return;

@@ -22,6 +22,8 @@ const ABANDONED = 'abandoned-federations';
 const VOTES_LOST = 'votes-lost-except';
 const FOUNDING = 'founding';
 const OUTCOMES = 'outcomes/';
+/** The slot of the last promotion that a repair cut from the log. */
+export const CUT_PROMOTION = 'cut-promotion';
 const NONCE_BYTES = 32;
 
 const utf8Encoder = new TextEncoder();
@@ -117,6 +119,10 @@ export class Affiliation {
 
   hasLostVotesIn(id: Hash): boolean {
     return this.exempt()?.includes(id) === false;
+  }
+
+  get hasEverLostVotes(): boolean {
+    return this.exempt() !== undefined;
   }
 
   /** Call it once no forgotten vote can be contradicted there. */

@@ -1,10 +1,18 @@
 import { auditLog } from '../../consensus/index.js';
+import type { Outcome } from '../governance/events.js';
 import type { Founding } from '../governance/founding.js';
 import { logOf } from '../governance/rules.js';
 import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import type { Salvage } from '../storage/salvage.js';
 import type { StagedStore } from '../storage/staged-store.js';
-import { Affiliation, FEDERATIONS_PREFIX, foundingIn, outcomesKey, UNWATCHED } from './records.js';
+import {
+  Affiliation,
+  CUT_PROMOTION,
+  FEDERATIONS_PREFIX,
+  foundingIn,
+  outcomesKey,
+  UNWATCHED,
+} from './records.js';
 
 const DECISIONS_PER_FLUSH = 256;
 
@@ -86,6 +94,14 @@ async function copyRecords(
   for await (const [key, value] of old.entries(`${FEDERATIONS_PREFIX}${founding.id}/`)) {
     if (key.startsWith(outcomesPrefix) || store.get(key) !== undefined) continue;
     if (isWhole || !key.startsWith(logPrefix)) store.put(key, value);
+  }
+  for await (const [, value] of old.entries(outcomesPrefix)) {
+    const outcomes = (JSON.parse(new TextDecoder().decode(value)) ?? []) as Outcome[];
+    for (const { slot: at, events } of outcomes) {
+      const known = Math.max(slot, (records.get(CUT_PROMOTION) ?? 0) as number);
+      if (at > known && events.some(({ type }) => type === 'promoted'))
+        records.set(CUT_PROMOTION, at);
+    }
   }
   return { slot, isWhole };
 }

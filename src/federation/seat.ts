@@ -142,7 +142,10 @@ export class Seat {
     const { charter, membership } = this.council;
     const circumstances = {
       ...{ self: identity.id, charter, membership, now: secondsOf(clock.now()) },
-      ...{ named: book.namedNodes(), cohort: this.cohort.nodes },
+      ...{
+        named: book.namedNodes().filter((node) => !this.amnesia.mayBeAhead(node)),
+        cohort: this.cohort.nodes,
+      },
       ...{ knocks: this.door.knocks(), mayAddGuest: this.door.mayAddGuest, restrictsReading },
     };
     for (const act of duties(circumstances)) {

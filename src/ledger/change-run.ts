@@ -87,6 +87,8 @@ export function decodeChangeRun(
   envelope: EnvelopeReader,
   budget: Budget,
   held: ChunkSource,
+  /** If it throws, this holds those that were read. */
+  changes: PackedChange[] = [],
 ): PackedChange[] {
   const shapes = envelope.nextColumn();
   const bodies = envelope.nextColumn();
@@ -94,7 +96,6 @@ export function decodeChangeRun(
   // A copy, so that keeping one change does not keep its whole pack in memory.
   const readBody = (length: number): Uint8Array =>
     length >= CHUNKED_FROM_BYTES ? chunked.read(length) : new Uint8Array(bodies.raw(length));
-  const changes: PackedChange[] = [];
   const continuedBodies: (Uint8Array | undefined)[] = [];
 
   for (let count = shapes.uint(); count > 0; count--) {

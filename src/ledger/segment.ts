@@ -34,6 +34,18 @@ export function decodeSegment(bytes: Uint8Array, held: ChunkSource): Segment {
   return { changes, carriers, weight: budget.weight };
 }
 
+/** For a repair: the changes that come before the first whose chunk is lost. */
+export function decodeSegmentStart(bytes: Uint8Array, held: ChunkSource): Omit<Segment, 'weight'> {
+  const envelope = new EnvelopeReader(bytes);
+  const changes: PackedChange[] = [];
+  try {
+    decodeChangeRun(envelope, new Budget(), held, changes);
+  } catch (error) {
+    if (changes.length === 0) throw error;
+  }
+  return { changes, carriers: readCarriers(envelope.nextColumn()) };
+}
+
 const ORIGIN: Carrier = { branch: 0, sequence: 0, time: 0 };
 
 export function writeCarriers(carriers: readonly Carrier[]): ByteWriter {

@@ -7,7 +7,7 @@ import type { NodeId } from '../ledger/identity.js';
 import { ledgerKeys } from '../ledger/keys.js';
 import { decodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
-import { decodeSegment } from '../ledger/segment.js';
+import { decodeSegmentStart } from '../ledger/segment.js';
 import { encodeStrandedChange, strandedKeys } from '../ledger/stranded.js';
 import { present } from '../runtime/invariant.js';
 import { MiB } from '../runtime/limits.js';
@@ -27,6 +27,8 @@ export interface LedgerFindings {
   strandedPacks: number;
   /** Changes that the old indexes hold, and no applied block does. */
   missingChanges: number;
+  /** Those of them that only another key may sign, such as an earlier one of this node's. */
+  foreignChanges: number;
   /** How many blocks came before the first loss, if there was one. */
   blocksInOrder: number | undefined;
 }
@@ -37,6 +39,7 @@ export class LedgerRepair {
     damagedPacks: 0,
     strandedPacks: 0,
     missingChanges: 0,
+    foreignChanges: 0,
     blocksInOrder: undefined,
   };
   private readonly textIndex: TextIndex;
@@ -119,7 +122,7 @@ export class LedgerRepair {
     const hasLostBlocks = this.findings.blocksInOrder !== undefined;
     let isRights = false;
     for await (const [key, bytes] of this.old.entries(ledgerKeys.segments)) {
-      const segment = ifReadable(() => decodeSegment(bytes, this.chunks));
+      const segment = ifReadable(() => decodeSegmentStart(bytes, this.chunks));
       if (segment === undefined) continue;
       const start = Number.parseInt(key.slice(key.lastIndexOf('/') + 1), 16);
       for (const [index, change] of nameChangeRun(segment.changes).entries()) {
@@ -128,7 +131,10 @@ export class LedgerRepair {
         if (!this.isMissing(change, revision, hasLostBlocks)) continue;
         this.noteLoss();
         this.findings.missingChanges++;
-        if (change.origin !== null && change.origin !== this.self) continue;
+        if (change.origin !== null && change.origin !== this.self) {
+          this.findings.foreignChanges++;
+          continue;
+        }
         // A change of rights closes its block, and so sorts after the others in it.
         const place = `log/${isRights ? 1 : 0}/${subjectOf(change)}/${keyNumber(revision)}`;
         const carrier = present(segment.carriers[index]);

@@ -166,7 +166,13 @@ export class Readmission {
     if (!isOurs || !follows) return false;
     if (!replica.guard.permits(change, stored, { node: self, past: undefined })) return false;
     const applied = scribe.write(change, NO_SESSION);
-    if (isAboutRights(applied.stored.kind)) commit.atomically(() => scribe.sign());
+    if (!isAboutRights(applied.stored.kind)) return true;
+    commit.atomically(() => scribe.sign());
+    const caveat = 'it no longer voids what was done meanwhile, so check the rights';
+    this.options.log.warn(
+      { [applied.stored.kind]: applied.id },
+      `signed a change of rights again; ${caveat}`,
+    );
     return true;
   }
 

@@ -84,11 +84,16 @@ async function survey(old: Salvage, mayHaveGaps: boolean): Promise<string[]> {
 }
 
 function describe(findings: LedgerFindings): string[] {
-  const { damagedPacks, strandedPacks, missingChanges, blocksInOrder } = findings;
+  const { damagedPacks, strandedPacks, missingChanges, foreignChanges, blocksInOrder } = findings;
   if (blocksInOrder === undefined) return [];
   const counts = `damaged packs ${damagedPacks}, sound packs that wait for them ${strandedPacks}, changes not yet applied ${missingChanges}`;
   return [
     `blocks (${counts}); start the node, which fetches them from its peers and signs its own changes again if they have none`,
+    ...(foreignChanges > 0
+      ? [
+          `${foreignChanges} of those changes, unless a peer or a backup has them: other keys signed them`,
+        ]
+      : []),
     `the order of the blocks after the first ${blocksInOrder}; revision numbers of later, concurrent edits may change`,
   ];
 }

@@ -32,6 +32,46 @@ const all = (keys) => keys;
 const ending = (end) => (keys) => keys.filter((key) => key.endsWith(end));
 
 describe('a repair', () => {
+  it('keeps the revisions that come before a lost chunk', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a');
+    const id = a.create('first');
+    for (const patch of [
+      [5, 0, ' second'],
+      [0, 0, LONG],
+    ]) {
+      a.patch(id, patch);
+      await cluster.run();
+    }
+    const { store } = await repaired(a, 'ledger/chunk/');
+    const back = await cluster.start('a', { store });
+    await cluster.run();
+    expect(back.text(id)).toBe('first second');
+  });
+
+  it.each([2, 4])(
+    'that cuts the log at decision %i does not leave its founder to decide alone',
+    async (slot) => {
+      const cluster = new Cluster();
+      const peers = [...'abc'];
+      const members = await cluster.mesh(...peers);
+      const founder = members.find(({ id, node }) => id === node.federation.seat.founding.by);
+      const others = members.filter((member) => member !== founder);
+      await cluster.run(600_000);
+      for (const { node } of others) await node.stop();
+      const { store } = await repaired(
+        founder,
+        'federation/',
+        ending(`decision/00000000000${slot}`),
+      );
+      const back = [await cluster.start(founder.name, { store, peers })];
+      await cluster.run(70_000);
+      for (const { name, store } of others) back.push(await cluster.start(name, { store, peers }));
+      await cluster.run(30_000);
+      expectOneFederation(back);
+    },
+  );
+
   it('rebuilds every index, with the same ids and revision numbers', async () => {
     const cluster = new Cluster();
     const [a, b] = await cluster.line('a', 'b');

@@ -19,6 +19,25 @@ async function backupOf({ store }) {
 }
 
 describe('a restored voter', () => {
+  it('that was the only one does not promote, a second time, a member that is away', async () => {
+    const cluster = new Cluster();
+    let a = await cluster.start('a', { mode: 'open' });
+    const b = await cluster.start('b', { peers: ['a'] });
+    await cluster.run();
+    const store = await backupOf(a);
+    const peers = [{ address: 'b', node: b.id }];
+    await cluster.run(100_000);
+    a = await cluster.restart(a, { peers });
+    await cluster.run(30_000);
+    expect(statusOf(a).voters).toHaveLength(2);
+    await b.node.stop();
+    a = await cluster.restart(a, { store, peers });
+    await cluster.run(70_000);
+    const back = await cluster.start('b', { store: b.store });
+    await cluster.run(30_000);
+    expectOneFederation([a, back]);
+  });
+
   it('signs nothing while the others are too slow to decide, even after a restart', async () => {
     const cluster = new Cluster();
     const [a, b, c, d] = primaryFirst(await cluster.mesh(...'abcd'));

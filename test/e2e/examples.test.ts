@@ -5,7 +5,7 @@ import { Host } from '../support/processes.js';
 
 const run = (...args) => promisify(execFile)(process.execPath, args);
 
-it("the example writes on one node and reads on the other", async () => {
+it('the example writes on one node and reads on the other', async () => {
   const [a, b] = await Host.mesh(2);
   const { stdout } = await run('docs/examples/hello.js', a.address, b.address);
   expect(stdout).toContain(`${b.address} reads: Hello, docuverse.`);
