@@ -1,5 +1,5 @@
 // Each flag of `run` can be given as XUDANU_<FLAG>. A flag prevails.
-import type { Command } from 'commander';
+import type { Option } from 'commander';
 
 /** Compose files and unit files set a variable to nothing in order to leave it out. */
 export function variable(name: string): string | undefined {
@@ -7,9 +7,8 @@ export function variable(name: string): string | undefined {
   return value === '' ? undefined : value;
 }
 
-export function readFlagsFromEnvironment(command: Command): void {
-  for (const option of command.options) {
-    const name = option.name().toUpperCase().replaceAll('-', '_');
-    if (variable(name) !== undefined) option.env(`XUDANU_${name}`);
-  }
+/** Call it before the option is added to its command: commander listens for a variable only then. */
+export function alsoFromEnvironment(option: Option): Option {
+  const name = option.name().toUpperCase().replaceAll('-', '_');
+  return variable(name) === undefined ? option : option.env(`XUDANU_${name}`);
 }

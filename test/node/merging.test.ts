@@ -82,13 +82,18 @@ describe('a work with a conflict', () => {
     a.node.conflictEvents.subscribe(a.subject(id), (count) => counts.push(count));
     const { clock } = cluster;
     const elapsed = clock.elapsed.bind(clock);
-    let readings = 0;
-    clock.elapsed = () => elapsed() + 100 * readings++;
+    const { conflictEvents } = a.node;
+    const outlineOf = conflictEvents.outlineOf.bind(conflictEvents);
+    let spentComparing = 0;
+    clock.elapsed = () => elapsed() + spentComparing;
+    conflictEvents.outlineOf = (subject) => {
+      spentComparing += 100;
+      return outlineOf(subject);
+    };
     for (const letter of 'abc') {
       a.patch(id, [1, 0, letter]);
       await cluster.settle();
     }
-    clock.elapsed = elapsed;
     expect(counts).toEqual([1]);
     await cluster.run();
     expect(counts).toEqual([1, 1]);
