@@ -16,8 +16,9 @@ export function formOf(schema: Schema): Form {
     bySchema.set(schema, form);
     return form;
   } catch (error) {
-    // Some of them are half made.
+    // Some of them are half made, and the two maps must agree on which form a schema has.
     byDefinition.clear();
+    bySchema.clear();
     throw error;
   }
 }
