@@ -6,6 +6,7 @@ import {
   UNSENT_BYTES_MAX,
   WINDOW_BYTES_MAX,
 } from './limits.js';
+import { gatherWindowUpdates } from './window-updates.js';
 
 const HEADER_BYTES = 12;
 const TYPE_OFFSET = 1;
@@ -30,6 +31,7 @@ export function boundedYamux(): StreamMuxerFactory {
       // A muxer made too late to hear of the close would never stop its ping timer.
       if (secured.status !== 'open') throw new Error('the connection closed during its handshake');
       secured.maxWriteBufferLength = UNSENT_BYTES_MAX;
+      gatherWindowUpdates(secured);
       const frames = new FrameWatch();
       secured.addEventListener('message', ({ data }) => {
         for (const chunk of data instanceof Uint8Array ? [data] : data) {

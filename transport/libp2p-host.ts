@@ -20,6 +20,7 @@ import {
   INBOUND_PER_HOST_PER_SECOND_MAX,
   type Timing,
 } from './limits.js';
+import { withWholeWrites } from './whole-writes.js';
 
 /** What a libp2p transport needs from its node. */
 export interface Wiring {
@@ -51,7 +52,13 @@ export async function startHost(secretKey: Uint8Array, timing: Timing): Promise<
     },
     // One late ping would end a link. Links keep their own heartbeat.
     connectionMonitor: { enabled: false },
-    services: { wiring: ({ upgrader, logger, events }) => ({ upgrader, logger, events }) },
+    services: {
+      wiring: ({ upgrader, logger, events }) => ({
+        upgrader: withWholeWrites(upgrader),
+        logger,
+        events,
+      }),
+    },
   });
   // Keys cost nothing to make, so a record of every peer ever met would grow without bound.
   host.addEventListener('peer:disconnect', ({ detail: peer }) => {

@@ -1,6 +1,6 @@
 import './polyfills.js';
 import type { IncomingMessage } from 'node:http';
-import { networkInterfaces } from 'node:os';
+import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os';
 import type { Duplex } from 'node:stream';
 import type { Connection, Stream } from '@libp2p/interface';
 import { advertisedAddresses, type Gateway } from './advertising.js';
@@ -16,6 +16,8 @@ import { hangUp, LINK_PROTOCOL, reportListenerError, StreamLink } from './stream
 import { WebSocketAcceptor } from './websocket-acceptor.js';
 
 export { ListenError } from './listening.js';
+
+const INTERFACES_FRESH_MS = 1000;
 
 export interface Libp2pNetworkOptions {
   /** A 32-byte Ed25519 seed. The node's id is its public key. */
@@ -43,6 +45,7 @@ export class Libp2pNetwork implements Network {
   #acceptor: WebSocketAcceptor | undefined;
   #starting: Promise<void> | undefined;
   #stopping: Promise<void> | undefined;
+  #interfaces = { list: [] as NetworkInterfaceInfo[], readAt: -Infinity };
 
   constructor(options: Libp2pNetworkOptions) {
     this.#options = options;
@@ -67,8 +70,17 @@ export class Libp2pNetwork implements Network {
     const { announce, gateway } = this.#options;
     if (announce.length > 0) return [...announce];
     const endpoints = this.#listeners.map(({ endpoint }) => endpoint);
-    const interfaces = Object.values(networkInterfaces()).flatMap((list) => list ?? []);
-    return advertisedAddresses(endpoints, gateway, interfaces);
+    return advertisedAddresses(endpoints, gateway, this.#readInterfaces());
+  }
+
+  /** Asking the system takes longer than a vote does, and each step of governance asks. */
+  #readInterfaces(): NetworkInterfaceInfo[] {
+    const now = performance.now();
+    if (now - this.#interfaces.readAt > INTERFACES_FRESH_MS) {
+      const list = Object.values(networkInterfaces()).flatMap((each) => each ?? []);
+      this.#interfaces = { list, readAt: now };
+    }
+    return this.#interfaces.list;
   }
 
   /** The `listen` addresses in order, with the ports that were bound, fit for the next start. */
