@@ -95,8 +95,6 @@ export class Folders {
     const prefix = blobKeys.folder(folder);
     const deletions = new Map<string, undefined>();
     for await (const key of disk.keys({ prefix })) deletions.set(key, undefined);
-    // LevelDB may never rewrite a file that holds both a value and its deletion. This parts them.
-    await disk.compact?.(prefix);
     await disk.write(deletions);
     await disk.compact?.(prefix);
     await disk.write(new Map([[blobKeys.loose(folder), undefined]]));

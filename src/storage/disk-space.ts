@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, statfsSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { performance } from 'node:perf_hooks';
 import { KiB, MiB } from '../runtime/limits.js';
 import { DiskFullError } from './store.js';
 
@@ -15,6 +16,7 @@ const RESERVE_BYTES_MAX = 16 * MiB;
 const RESERVE_SHARE_MAX = 1 / 16;
 /** With more than this free, a reserve would only make every data directory larger. */
 const RESERVE_BELOW_BYTES = 1024 * MiB;
+const FRESH_MS = 100;
 const FILLER_BYTES = 256 * KiB;
 
 // LevelDB leaves alone the files whose names it does not know.
@@ -29,12 +31,14 @@ interface Measure {
 /** The free space of a store's file system, and a reserve of it that lets the store open. */
 export class DiskSpace {
   private isFull = false;
+  private last: Measure = { free: 0, total: 0 };
+  private measuredAt = 0;
 
   constructor(private readonly folder: string) {}
 
   /** The bytes that are free beyond the headroom. */
   room(): number {
-    const { free, total } = this.measure();
+    const { free, total } = this.recentMeasure();
     const headroom = Math.min(HEADROOM_BYTES_MAX, total * HEADROOM_SHARE_MAX);
     this.isFull = free <= headroom * (this.isFull ? RELIEF_FACTOR : 1);
     return this.isFull ? 0 : Math.floor(free - headroom);
@@ -62,6 +66,17 @@ export class DiskSpace {
   async spendReserve(): Promise<void> {
     await this.remove(RESERVE_FILE);
     await this.remove(TRIAL_FILE);
+  }
+
+  /** Every flush asks. With room to spare, the last answer is good for a moment. */
+  private recentMeasure(): Measure {
+    const now = performance.now();
+    const isAmple = this.last.free > RESERVE_BELOW_BYTES;
+    if (!isAmple || now - this.measuredAt > FRESH_MS) {
+      this.last = this.measure();
+      this.measuredAt = now;
+    }
+    return this.last;
   }
 
   /** Where the system does not say, only a failed write tells that the disk is full. */

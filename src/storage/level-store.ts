@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { Level } from 'level';
+import { type BatchOperation, Level } from 'level';
+import { KiB } from '../runtime/limits.js';
 import { messageOf } from '../runtime/log.js';
 import { DiskSpace } from './disk-space.js';
 import {
@@ -12,6 +13,10 @@ import {
 } from './store.js';
 
 const CHECKSUM_BYTES = 4;
+/** On average, in one batch. */
+const LARGE_VALUE_BYTES = 8 * KiB;
+/** LevelDB maps each open table, of 2 MiB, into memory. This is the least that it takes. */
+const OPEN_FILES_MAX = 74;
 const AFTER_EVERY_KEY = '\x7f';
 /** LevelDB gives the system's words for ENOSPC, EDQUOT and EFBIG, and not their codes. */
 const OUT_OF_SPACE = /no space left|not enough space|quota exceeded|file too large/i;
@@ -27,6 +32,9 @@ interface Compacting {
 interface Repairing {
   repair(location: string): Promise<void>;
 }
+
+/** With no value, it deletes the key. */
+type Stored = readonly [key: string, value: Buffer | undefined];
 
 export class StoreLockedError extends Error {
   override readonly name = 'StoreLockedError';
@@ -51,6 +59,7 @@ export class LevelStore implements Store {
       keyEncoding: 'utf8',
       valueEncoding: 'buffer',
       createIfMissing: create,
+      maxOpenFiles: OPEN_FILES_MAX,
     });
     const store = new LevelStore(db);
     await store.openWithReserve();
@@ -100,15 +109,14 @@ export class LevelStore implements Store {
   }
 
   write(batch: Batch): Promise<void> {
-    const operations = Array.from(batch, ([key, value]) =>
-      value === undefined
-        ? { type: 'del' as const, key }
-        : { type: 'put' as const, key, value: withChecksum(key, value) },
-    );
+    const entries = Array.from(batch, ([key, value]): Stored => [
+      key,
+      value && withChecksum(key, value),
+    ]);
     const written = this.writing.then(async () => {
       if (this.failure !== undefined) throw this.failure;
       try {
-        await this.db.batch(operations, { sync: true });
+        await this.flush(entries);
       } catch (error) {
         // LevelDB would append the next write to the torn record, and lose both when it next opens.
         this.failure = asFailure(error);
@@ -123,13 +131,35 @@ export class LevelStore implements Store {
     return this.space.room();
   }
 
-  compact(prefix: string): Promise<void> {
-    return (this.db as unknown as Compacting).compactRange(prefix, prefix + AFTER_EVERY_KEY);
+  async compact(prefix: string): Promise<void> {
+    const db = this.db as unknown as Compacting;
+    const end = prefix + AFTER_EVERY_KEY;
+    await db.compactRange(prefix, end);
+    // LevelDB rewrites its lowest files only to merge others in. No key ends as these two do.
+    await this.write(new Map([`${prefix}\0`, end].map((key) => [key, undefined])));
+    await db.compactRange(prefix, end);
   }
 
   async close(): Promise<void> {
     await this.writing;
     await this.db.close();
+  }
+
+  /**
+   * A chained batch takes a seventh of the time for each entry, but its copy of the values is freed
+   * only when the engine collects it, and the engine does not know how large that is.
+   */
+  private flush(entries: readonly Stored[]): Promise<void> {
+    const bytes = entries.reduce((sum, [, value]) => sum + (value?.length ?? 0), 0);
+    if (bytes > entries.length * LARGE_VALUE_BYTES) {
+      return this.db.batch(entries.map(operationOf), { sync: true });
+    }
+    const chain = this.db.batch();
+    for (const [key, value] of entries) {
+      if (value === undefined) chain.del(key);
+      else chain.put(key, value);
+    }
+    return chain.write({ sync: true });
   }
 
   /**
@@ -175,6 +205,10 @@ export class LevelStore implements Store {
       throw asFailure(cause);
     }
   }
+}
+
+function operationOf([key, value]: Stored): BatchOperation<Level<string, Buffer>, string, Buffer> {
+  return value === undefined ? { type: 'del', key } : { type: 'put', key, value };
 }
 
 function asFailure(cause: unknown): Error {

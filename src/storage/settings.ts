@@ -3,6 +3,9 @@ import type { StagedStore } from './staged-store.js';
 
 export const SETTINGS_PREFIX = 'local/';
 
+const utf8Encoder = new TextEncoder();
+const utf8Decoder = new TextDecoder();
+
 /** What a node remembers for itself alone, as JSON by name. None of it replicates. */
 export class Settings {
   constructor(
@@ -13,13 +16,13 @@ export class Settings {
 
   get(name: string): unknown {
     const bytes = this.store.get(this.prefix + name);
-    return bytes === undefined ? undefined : JSON.parse(new TextDecoder().decode(bytes));
+    return bytes === undefined ? undefined : JSON.parse(utf8Decoder.decode(bytes));
   }
 
   set(name: string, value: unknown): void {
     const json = JSON.stringify(value);
     if (json === JSON.stringify(this.get(name))) return;
-    const bytes = new TextEncoder().encode(json);
+    const bytes = utf8Encoder.encode(json);
     this.store.put(this.prefix + name, bytes);
     this.commit.touch(bytes.length);
   }

@@ -50,7 +50,13 @@ export function inRange(key: string, { prefix, after }: KeyRange): boolean {
   return key.startsWith(prefix) && (after === undefined || key > after);
 }
 
+const HALF_DIGITS = 7;
+const HALF_BOUND = 16 ** HALF_DIGITS;
+
 /** Spells a number so that keys sort as their numbers do. */
 export function keyNumber(value: number, digits = 8): string {
-  return value.toString(16).padStart(digits, '0');
+  if (value < HALF_BOUND || digits <= HALF_DIGITS) return value.toString(16).padStart(digits, '0');
+  // The engine spells a large number in hex digit by digit, in floating point.
+  const high = keyNumber(Math.floor(value / HALF_BOUND), digits - HALF_DIGITS);
+  return high + keyNumber((value % HALF_BOUND) | 0, HALF_DIGITS);
 }

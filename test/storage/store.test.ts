@@ -1,3 +1,4 @@
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { Level } from 'level';
@@ -70,10 +71,30 @@ describe.each([
 
 describe('LevelStore on disk', () => {
   it('asks LevelDB to flush every write', async () => {
-    const spy = vi.spyOn(Level.prototype, '_batch');
-    onTestFinished(() => spy.mockRestore());
-    await (await openLevel()).write(batch({ a: bytes(1) }));
-    expect(spy.mock.calls.map(([, options]) => options.sync)).toEqual([true]);
+    const listed = vi.spyOn(Level.prototype, '_batch');
+    const { _chainedBatch: newChain } = Level.prototype;
+    const chained = [];
+    vi.spyOn(Level.prototype, '_chainedBatch').mockImplementation(function () {
+      const chain = newChain.call(this);
+      chained.push(vi.spyOn(chain, '_write'));
+      return chain;
+    });
+    const store = await openLevel();
+    await store.write(batch({ small: bytes(1) }));
+    await store.write(batch({ large: new Uint8Array(100_000) }));
+    expect(chained.map((write) => write.mock.calls[0][0].sync)).toEqual([true]);
+    expect(listed.mock.calls.map(([, options]) => options.sync)).toEqual([true]);
+  });
+
+  it('leaves no deleted value in its files once it is compacted', async () => {
+    const path = join(scratchFolder(), 'store');
+    const store = await LevelStore.open(path, { create: true });
+    await store.write(batch({ 'gone/a': new Dice(1).bytes(200_000) }));
+    await store.write(batch({ 'gone/a': undefined }));
+    await store.compact('gone/');
+    await store.close();
+    const sizes = readdirSync(path).map((name) => statSync(join(path, name)).size);
+    expect(Math.max(...sizes)).toBeLessThan(10_000);
   });
 
   it('refuses a second opening', async () => {
