@@ -126,6 +126,8 @@ export class Machine implements Site {
     const process = (this.process = new Process(world.scheduler, () => this.skewMs));
     const starting = Node.start({
       ...{ secretKey, nextKey: () => this.makeNextKey(), name, mode: flags.mode, isReadOnly },
+      // Works are short here, and every restart is to load some from their snapshots.
+      snapshotLagMax: 4,
       peers: flags.peers.map((address) => ({ address })),
       invite: flags.invite === undefined ? undefined : decodeInvite(flags.invite),
       network: world.hub.network(this.id, name, process),

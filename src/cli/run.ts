@@ -1,5 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { setTimeout as pause } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { peerIdOf } from '../../transport/address.js';
 import { decodeInvite, type Invite } from '../federation/invite-token.js';
 import { Gateway } from '../gateway/gateway.js';
@@ -23,6 +24,9 @@ import { clearWhereabouts, leaveWhereabouts } from './whereabouts.js';
 
 /** After a change of key: time to answer the command, and for peers to fetch the decision. */
 const HANDOVER_MS = 250;
+
+/** On a large machine the engine would let garbage grow to three times what is in use. */
+const HEAP_GROWTH_PERCENT = 60;
 
 const LISTEN_FAILURES: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use',
@@ -49,6 +53,7 @@ export async function run(
 ): Promise<void> {
   const { address, dataDir } = parseRunArguments(first, second);
   const invite = flags.invite === undefined ? undefined : decodeInvite(flags.invite);
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   const interrupted = interruption();
   const log = logOf(flags);
   const certificate = CertificateFiles.follow(flags, log);

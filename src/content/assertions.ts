@@ -143,9 +143,7 @@ function writeAssertion(out: ByteWriter, assertion: Assertion, own: Dot): void {
   } else if (assertion.kind === 'element') {
     out.uint(assertion.offset).uint(assertion.length).text(assertion.spelling);
   } else if (assertion.kind === 'quote') {
-    const { subject, start, heads } = assertion.quote;
-    out.uint(assertion.offset).uint(assertion.length).hex(subject).uint(start);
-    out.list(heads, (head) => writeChangeRef(out, head));
+    writeQuote(out.uint(assertion.offset).uint(assertion.length), assertion.quote);
   } else if (assertion.kind === 'passage' || assertion.kind === 'resolve') {
     const writeChange = (name: ChangeName): void => writeName(out, { ...name, offset: 0 }, own);
     writeName(out, assertion.first, own);
@@ -204,7 +202,12 @@ function readAssertion(input: ByteReader, own: Dot): Assertion {
   }
 }
 
-function readQuote(input: ByteReader): Quote {
+export function writeQuote(out: ByteWriter, { subject, start, heads }: Quote): void {
+  out.hex(subject).uint(start);
+  out.list(heads, (head) => writeChangeRef(out, head));
+}
+
+export function readQuote(input: ByteReader): Quote {
   const [subject, start] = [input.hex(HASH_BYTES), input.uint()];
   return { subject, start, heads: input.list(() => readChangeRef(input)) };
 }

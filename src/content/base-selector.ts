@@ -1,6 +1,5 @@
 import { VersionVector } from '../reconciliation/version-vector.js';
-import { eachStreak } from './effects.js';
-import type { Extent, Span } from './weave/stretches.js';
+import { type Extent, pushSpan, type Span } from './weave/stretches.js';
 import type { WovenHistory } from './woven-history.js';
 
 /** A stretch that is to read as it did at one revision. */
@@ -33,15 +32,19 @@ export class BaseSelector {
     if (base === this.base && this.firstUnsorted === history.length) return;
 
     const { past } = base;
-    const gained: number[] = [];
-    const lost: number[] = [];
-    history.differences(this.base.past, past, (revision, isGained) => {
-      if (revision < this.firstUnsorted) (isGained ? gained : lost).push(revision);
-    });
-    for (let revision = this.firstUnsorted; revision < history.length; revision++) {
-      if (!history.includes(past, revision)) lost.push(revision);
+    const gained: Span[] = [];
+    const lost: Span[] = [];
+    if (this.firstUnsorted > 0) {
+      history.differences(this.base.past, past, (revision, isGained) => {
+        if (revision < this.firstUnsorted) pushSpan(isGained ? gained : lost, revision, 1);
+      });
+    }
+    for (let first = this.firstUnsorted; first < history.length;) {
+      const end = history.endOfAlike(past, first);
+      if (!history.includes(past, first)) pushSpan(lost, first, end - first);
       // A revive was put into the base with the outcome that it has in the current text.
-      else if (fates.hasRevives) gained.push(revision);
+      else if (fates.hasRevives) pushSpan(gained, first, end - first);
+      first = end;
     }
     this.base = base;
     this.firstUnsorted = history.length;
@@ -52,25 +55,31 @@ export class BaseSelector {
     for (const rewording of base.rewordings) this.reword(rewording);
   }
 
-  private setInBase(revisions: readonly number[], isInBase: boolean): void {
+  /** Consecutive revisions go together, since they inserted consecutive characters. */
+  private setInBase(revisions: readonly Span[], isInBase: boolean): void {
     const { effects, weave } = this.woven;
-    eachStreak(revisions, (first, last) => {
+    for (const { start: first, length } of revisions) {
+      const last = first + length - 1;
       weave.setInsertInBase(effects.inserted(first, last), isInBase);
       for (const span of effects.altered(first, last)) this.refresh(span);
-    });
+    }
   }
 
   private refresh(span: Span): void {
     const { fates, weave } = this.woven;
-    const parts = fates.split(span);
-    const states = parts.map(({ fate }) => fates.isDeleted(fate, this.base.past));
-    let start = span.start;
-    parts.forEach((part, index) => {
-      if (states[index + 1] === states[index]) return;
-      const end = part.start + part.length;
-      weave.setDeletedInBase({ start, length: end - start }, states[index] === true);
-      start = end;
-    });
+    const { past } = this.base;
+    const end = span.start + span.length;
+    for (let start = span.start; start < end;) {
+      const isDeleted = fates.isDeleted(fates.fateOf(start), past);
+      let next = start + 1;
+      // Judging a fate takes as long as it has events, so a stretch that shares one is judged once.
+      for (; next < end; next++) {
+        const fate = fates.fateOf(next);
+        if (fate !== fates.fateOf(next - 1) && fates.isDeleted(fate, past) !== isDeleted) break;
+      }
+      weave.setDeletedInBase({ start, length: next - start }, isDeleted);
+      start = next;
+    }
   }
 
   private reword(rewording: Rewording): void {

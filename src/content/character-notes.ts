@@ -1,3 +1,4 @@
+import type { ByteReader, ByteWriter } from '../ledger/bytes.js';
 import { overlapping, type Range, rangeOfSpan, type Span } from './weave/stretches.js';
 
 /** A stretch of some text whose characters have one note. */
@@ -21,6 +22,19 @@ export class CharacterNotes<Note> {
   /** The characters must be newer than all that have a note. */
   add(span: Span, note: Note): void {
     this.entries.push({ ...rangeOfSpan(span), note });
+  }
+
+  write(out: ByteWriter, writeNote: (note: Note) => unknown): void {
+    out.list(this.entries, ({ start, end, note }) => {
+      out.uint(start).uint(end - start);
+      writeNote(note);
+    });
+  }
+
+  read(input: ByteReader, readNote: () => Note): void {
+    for (let count = input.uint(); count > 0; count--) {
+      this.add({ start: input.uint(), length: input.uint() }, readNote());
+    }
   }
 
   /** The notes in the text that these spans make up, in order. */

@@ -2,8 +2,13 @@ const SURROGATE = /[\ud800-\udfff]/;
 // With the `u` flag a pair is one code point, so only a lone half can match.
 const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
+export function hasSurrogate(text: string): boolean {
+  // A keystroke is not worth a call into the engine.
+  return text.length === 1 ? (text.charCodeAt(0) & 0xf800) === 0xd800 : SURROGATE.test(text);
+}
+
 export function hasLoneSurrogate(text: string): boolean {
-  return SURROGATE.test(text) && LONE_SURROGATE.test(text);
+  return hasSurrogate(text) && LONE_SURROGATE.test(text);
 }
 
 function isHighSurrogate(unit: number): boolean {
@@ -11,7 +16,7 @@ function isHighSurrogate(unit: number): boolean {
 }
 
 export function codePointLength(text: string): number {
-  if (!SURROGATE.test(text)) return text.length;
+  if (!hasSurrogate(text)) return text.length;
   let pairs = 0;
   for (let at = 0; at < text.length; at++) if (isHighSurrogate(text.charCodeAt(at))) pairs++;
   return text.length - pairs;

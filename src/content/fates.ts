@@ -18,6 +18,11 @@ export interface FateEvent {
   readonly isClaimed: boolean;
 }
 
+/** All of an event but its revision. */
+export function codeOf({ revives, isClaimed }: FateEvent): number {
+  return (revives ? REVIVES : 0) | (isClaimed ? IS_CLAIMED : 0);
+}
+
 export interface FatedSpan extends Span {
   readonly fate: Fate;
 }
@@ -44,19 +49,25 @@ export class Fates {
     return this.pageCount * pageBytes + this.events.length * BYTES_PER_EVENT;
   }
 
-  record({ start, length }: Span, { revision, revives, isClaimed }: FateEvent): void {
-    const event = (revision << FLAG_BITS) | (revives ? REVIVES : 0) | (isClaimed ? IS_CLAIMED : 0);
-    if (revives) this.reviveCount++;
+  /** `code` is what {@link codeOf} gives. */
+  record(start: number, length: number, revision: number, code: number): void {
+    const event = (revision << FLAG_BITS) | code;
+    if (code & REVIVES) this.reviveCount++;
     let lastFate: Fate | undefined;
     for (let at = start; at < start + length; at++) {
-      const fate = this.fateOf(at);
+      const page = this.pageToWrite(at);
+      const fate = page[at % PAGE_LENGTH] ?? 0;
       if (fate !== lastFate) {
         this.events.push(event);
         this.earlier.push(fate);
         lastFate = fate;
       }
-      this.pageToWrite(at)[at % PAGE_LENGTH] = this.events.length;
+      page[at % PAGE_LENGTH] = this.events.length;
     }
+  }
+
+  fateOf(character: number): Fate {
+    return this.pages[Math.floor(character / PAGE_LENGTH)]?.[character % PAGE_LENGTH] ?? 0;
   }
 
   /** Cuts a span wherever the fate changes. */
@@ -108,14 +119,12 @@ export class Fates {
     return false;
   }
 
-  private fateOf(character: number): Fate {
-    return this.pages[Math.floor(character / PAGE_LENGTH)]?.[character % PAGE_LENGTH] ?? 0;
-  }
-
   private pageToWrite(character: number): Uint32Array {
     const index = Math.floor(character / PAGE_LENGTH);
-    while (this.pages.length < index) this.pages.push(undefined);
-    if (this.pages[index] === undefined) this.pageCount++;
-    return (this.pages[index] ??= new Uint32Array(PAGE_LENGTH));
+    while (this.pages.length <= index) this.pages.push(undefined);
+    const page = this.pages[index];
+    if (page !== undefined) return page;
+    this.pageCount++;
+    return (this.pages[index] = new Uint32Array(PAGE_LENGTH));
   }
 }

@@ -4,12 +4,14 @@ import type { Assertion } from './assertions.js';
 import { BaseSelector } from './base-selector.js';
 import { checkChange, type CheckedChange } from './checking.js';
 import { codePointLength } from './code-points.js';
+import { ColumnReader, ColumnWriter } from './columns.js';
 import { type Claim, Claims, type Passage } from './conflicts/claims.js';
 import { type Conflict, conflictsIn } from './conflicts/conflicts.js';
 import { Divergence } from './conflicts/divergence.js';
 import { passagesBetween } from './conflicts/merge.js';
-import type { Terms } from './terms.js';
+import { readTerms, type Terms, writeTerms } from './terms.js';
 import type { Extent } from './weave/stretches.js';
+import { readClaims, writeClaims } from './work-snapshot.js';
 import { type WorkParts, WorkView } from './work-view.js';
 import { WovenHistory } from './woven-history.js';
 
@@ -123,6 +125,28 @@ export class Work {
     if (change.archives === undefined) return;
     const unseen = this.archivings.filter((at) => !this.history.isLe(at.revision, revision));
     this.archivings = [...unseen, { revision, archives: change.archives }];
+  }
+
+  /** All that its changes have built, in this node's numbers. Equal works give equal bytes. */
+  snapshot(): Uint8Array[] {
+    const out = new ColumnWriter();
+    this.parts.woven.write(out);
+    const rest = out.next().uint(this.spelledUnits);
+    writeClaims(rest, this.parts.claims);
+    rest.list(this.terms === undefined ? [] : [this.terms], (terms) => writeTerms(rest, terms));
+    rest.list(this.archivings, ({ revision, archives }) => rest.uint(revision).flag(archives));
+    return out.finish();
+  }
+
+  /** Makes a work that has no revision yet into the one of a snapshot. */
+  restore(columns: readonly Uint8Array[]): void {
+    const input = new ColumnReader(columns);
+    this.parts.woven.read(input);
+    const rest = input.next();
+    this.spelledUnits = rest.uint();
+    readClaims(rest, this.parts.claims);
+    [this.terms] = rest.list(() => readTerms(rest));
+    this.archivings = rest.list(() => ({ revision: rest.uint(), archives: rest.flag() }));
   }
 
   /** Call it before the change's characters are inserted. */

@@ -1,18 +1,20 @@
 import type { Dot } from '../reconciliation/dot-index.js';
 import { History, type Past } from '../reconciliation/history.js';
-import type { Quote } from './assertions.js';
+import { type Quote, readQuote, writeQuote } from './assertions.js';
+import { BitSet } from './bit-set.js';
 import { CharacterNames } from './character-names.js';
 import { CharacterNotes } from './character-notes.js';
+import type { ColumnReader, ColumnWriter } from './columns.js';
 import { type Edition, type Placed, pushPlaced } from './edition.js';
 import { Effects } from './effects.js';
 import type { Spelling } from './element.js';
-import { type Fate, type FateEvent, Fates } from './fates.js';
+import { codeOf, type Fate, type FateEvent, Fates } from './fates.js';
 import { pushSpan, type Range, type Span } from './weave/stretches.js';
 import { type Anchor, Weave } from './weave/weave.js';
+import { readHistory, writeHistory } from './work-snapshot.js';
 
 const ESTIMATED_BYTES_PER_REVISION = 48;
 const ESTIMATED_BYTES_PER_BRANCH = 1024;
-const ESTIMATED_BYTES_PER_REPLACEMENT = 24;
 const ESTIMATED_BYTES_PER_NOTE = 256;
 
 export interface Insert {
@@ -37,7 +39,7 @@ export class WovenHistory {
   readonly elements = new CharacterNotes<Spelling>();
   readonly quotes = new CharacterNotes<Quote>();
   /** The first character of each insert that takes the place of deleted text. */
-  private readonly replacements = new Set<number>();
+  private readonly replacements = new BitSet();
 
   constructor(hashOf: (revision: number) => string) {
     this.history = new History(hashOf);
@@ -48,11 +50,35 @@ export class WovenHistory {
     return (
       this.history.length * ESTIMATED_BYTES_PER_REVISION +
       this.history.branchCount * ESTIMATED_BYTES_PER_BRANCH +
-      this.replacements.size * ESTIMATED_BYTES_PER_REPLACEMENT +
+      this.replacements.estimatedBytes +
       (this.elements.count + this.quotes.count) * ESTIMATED_BYTES_PER_NOTE +
       this.weave.estimatedBytes +
       this.fates.estimatedBytes
     );
+  }
+
+  write(out: ColumnWriter): void {
+    writeHistory(out.next(), this.history);
+    this.effects.write(out);
+    this.replacements.write(out.next());
+    this.weave.write(out);
+    const notes = out.next();
+    this.elements.write(notes, (spelling) => notes.text(spelling));
+    this.quotes.write(notes, (quote) => writeQuote(notes, quote));
+  }
+
+  /** Call it while this is empty. Fates follow from the effects, and are not stored. */
+  read(input: ColumnReader): void {
+    readHistory(input.next(), this.history);
+    this.effects.read(input);
+    this.effects.eachAltered((start, length, revision, code) =>
+      this.fates.record(start, length, revision, code),
+    );
+    this.replacements.read(input.next());
+    this.weave.read(input);
+    const notes = input.next();
+    this.elements.read(notes, () => notes.text());
+    this.quotes.read(notes, () => readQuote(notes));
   }
 
   namesIn(past: Past): CharacterNames {
@@ -73,8 +99,8 @@ export class WovenHistory {
 
   /** Deletes or revives characters, as part of the newest revision. */
   alter(span: Span, event: FateEvent): void {
-    this.effects.addAltered(span);
-    this.fates.record(span, event);
+    this.effects.addAltered(span, codeOf(event));
+    this.fates.record(span.start, span.length, event.revision, codeOf(event));
     if (!event.revives) {
       this.weave.setDeleted(span, true);
       return;

@@ -55,7 +55,7 @@ class Mirror {
 
 export function metricsOf(node: Node, sessions: Sessions): Registry {
   const mirror = new Mirror();
-  observeTimes(mirror.registry, node, sessions);
+  observeTimes(mirror, node, sessions);
   mirrorContent(mirror, node);
   mirrorPeers(mirror, node);
   mirrorGovernance(mirror, node);
@@ -70,12 +70,18 @@ export function metricsOf(node: Node, sessions: Sessions): Registry {
   return mirror.registry;
 }
 
-function observeTimes(registry: Registry, node: Node, sessions: Sessions): void {
-  const registers = [registry];
-  const operations = new Counter({
-    ...{ name: 'xudanu_operations_total', labelNames: ['op', 'outcome'], registers },
-    help: 'Requests over the WebSocket. The outcome is ok, or an error code.',
-  });
+function observeTimes(mirror: Mirror, node: Node, sessions: Sessions): void {
+  const registers = [mirror.registry];
+  const counts = new Map<string, Map<string, number>>();
+  mirror.counter(
+    'xudanu_operations_total',
+    'Requests over the WebSocket. The outcome is ok, or an error code.',
+    () =>
+      [...counts].flatMap(([op, outcomes]) =>
+        Array.from(outcomes, ([outcome, count]) => [{ op, outcome }, count] as const),
+      ),
+    ['op', 'outcome'],
+  );
   const answering = new Histogram({
     ...{ name: 'xudanu_operation_seconds', labelNames: ['op'], buckets: SECONDS, registers },
     help: 'Time to answer a request, without the wait for its flush.',
@@ -87,7 +93,8 @@ function observeTimes(registry: Registry, node: Node, sessions: Sessions): void 
     registers,
   });
   sessions.observe = (op, outcome, durationMs) => {
-    operations.inc({ op, outcome });
+    const outcomes = counts.get(op) ?? new Map<string, number>();
+    counts.set(op, outcomes.set(outcome, (outcomes.get(outcome) ?? 0) + 1));
     answering.observe({ op }, durationMs / 1000);
   };
   node.observeFlushes((durationMs) => flushing.observe(durationMs / 1000));

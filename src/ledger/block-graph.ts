@@ -1,6 +1,6 @@
 import { VersionVector } from '../reconciliation/version-vector.js';
 import { present } from '../runtime/invariant.js';
-import { type Block, type BlockRef, blockRefOf } from './block.js';
+import { type Block, type BlockRef } from './block.js';
 import type { NodeId } from './identity.js';
 
 /** A block's place in this node's ledger. Branch numbers mean nothing to other nodes. */
@@ -63,7 +63,8 @@ export class BlockGraph {
       past = past.join(parent.past);
       if (this.isTip(parent)) this.headBranches.delete(parent.branch);
     }
-    const tip = { ...blockRefOf(block), branch, past: past.with(branch, block.sequence + 1) };
+    const { node, sequence, hash } = block;
+    const tip = { node, sequence, hash, branch, past: past.with(branch, sequence + 1) };
     this.setBranch({ firstSequence: this.branchList[branch]?.firstSequence ?? tip.sequence, tip });
     this.headBranches.add(branch);
     return tip;

@@ -41,9 +41,10 @@ export function hashBlock(fields: BlockFields): Hash {
 }
 
 export function signBlock(identity: Identity, fields: Omit<BlockFields, 'node'>): Block {
-  const own = { ...fields, node: identity.id };
-  const hash = hashBlock(own);
-  return { ...own, hash, signature: identity.sign(hash) };
+  const { sequence, previous, seen, time, changes } = fields;
+  const node = identity.id;
+  const hash = hashBlock({ node, sequence, previous, seen, time, changes });
+  return { node, sequence, previous, seen, time, changes, hash, signature: identity.sign(hash) };
 }
 
 /** The blocks that must be applied before this one: `previous` first, if there is one. */
@@ -60,11 +61,11 @@ export function headerWeight(seenCount: number): number {
   return 160 + 80 * seenCount;
 }
 
-export function weightOfBlocks(blocks: readonly Block[]): number {
+export function weightOfBlocks(blocks: readonly Block[], weigh = weightOfChange): number {
   let weight = 0;
   for (const block of blocks) {
     weight += headerWeight(block.seen.length);
-    for (const change of block.changes) weight += weightOfChange(change);
+    for (const change of block.changes) weight += weigh(change);
   }
   return weight;
 }

@@ -5,18 +5,24 @@ export class DecodeError extends Error {
   override readonly name: string = 'DecodeError';
 }
 
-const HEX_DIGITS = '0123456789abcdef';
+const HEX_CODES = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));
 const VARINT_BYTES_MAX = 8;
 const SHORT_TEXT_LENGTH = 16;
+/** The engine keeps a buffer of this size on its heap, where it costs a tenth as much to make. */
+const SMALL_BYTES = 64;
 
+/** Every change is hashed, so one list serves them all. */
+const codesOfHash = Array.from({ length: 64 }, () => 0);
 const utf8Encoder = new TextEncoder();
 // Without `ignoreBOM`, text that starts with U+FEFF would lose it.
 const utf8Decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 export function toHex(bytes: Uint8Array): string {
-  const codes: number[] = [];
-  for (const byte of bytes) {
-    codes.push(HEX_DIGITS.charCodeAt(byte >> 4), HEX_DIGITS.charCodeAt(byte & 15));
+  const codes = bytes.length === 32 ? codesOfHash : new Array<number>(2 * bytes.length);
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] ?? 0;
+    codes[2 * at] = HEX_CODES[byte >> 4] ?? 0;
+    codes[2 * at + 1] = HEX_CODES[byte & 15] ?? 0;
   }
   return String.fromCharCode(...codes);
 }
@@ -26,11 +32,12 @@ export function fromHex(hex: string): Uint8Array {
 }
 
 function digitValue(code: number): number {
-  return code <= 0x39 ? code - 0x30 : code - 0x57;
+  // With no branch, since which digits are letters cannot be predicted.
+  return (code & 15) + 9 * (code >> 6);
 }
 
 export class ByteWriter {
-  private buffer = new Uint8Array(64);
+  private buffer = new Uint8Array(SMALL_BYTES);
   private end = 0;
 
   get length(): number {
@@ -71,15 +78,26 @@ export class ByteWriter {
   /** The bytes that lowercase hex digits spell, with no length before them. */
   hex(digits: string): this {
     this.reserve(digits.length / 2);
+    const { buffer } = this;
+    let { end } = this;
     for (let at = 0; at < digits.length; at += 2) {
       const high = digitValue(digits.charCodeAt(at));
-      this.buffer[this.end++] = (high << 4) | digitValue(digits.charCodeAt(at + 1));
+      buffer[end++] = (high << 4) | digitValue(digits.charCodeAt(at + 1));
     }
+    this.end = end;
     return this;
   }
 
   sized(bytes: Uint8Array): this {
     return this.uint(bytes.length).raw(bytes);
+  }
+
+  /** Like {@link sized}. A view of a small buffer would make the engine move it off its heap. */
+  column({ buffer, end }: ByteWriter): this {
+    if (buffer.length > SMALL_BYTES) return this.sized(buffer.subarray(0, end));
+    this.uint(end).reserve(end);
+    for (let at = 0; at < end; at++) this.buffer[this.end++] = buffer[at] ?? 0;
+    return this;
   }
 
   text(value: string): this {
@@ -135,23 +153,20 @@ export class ByteReader {
   }
 
   byte(): number {
-    const value = this.bytes[this.at];
-    if (value === undefined) throw new DecodeError('it is cut short');
-    this.at++;
-    return value;
+    if (this.at >= this.bytes.length) throw new DecodeError('it is cut short');
+    return this.bytes[this.at++] ?? 0;
   }
 
   uint(max = Number.MAX_SAFE_INTEGER): number {
-    let value = 0;
-    let scale = 1;
-    for (let count = 0; count < VARINT_BYTES_MAX; count++) {
-      const byte = this.byte();
+    let byte = this.byte();
+    let value = byte & 0x7f;
+    for (let count = 1, scale = 0x80; byte >= 0x80 && value <= max; count++, scale *= 0x80) {
+      if (count === VARINT_BYTES_MAX) throw outOfRange();
+      byte = this.byte();
       value += (byte & 0x7f) * scale;
-      if (value > max) break;
-      if (byte < 0x80) return value;
-      scale *= 0x80;
     }
-    throw new DecodeError('a number is out of range');
+    if (value > max) throw outOfRange();
+    return value;
   }
 
   int(): number {
@@ -168,12 +183,6 @@ export class ByteReader {
     if (count > this.remaining) throw new DecodeError('it is cut short');
     this.at += count;
     return this.bytes.subarray(this.at - count, this.at);
-  }
-
-  /** Copies the next bytes into the rest of `target`. */
-  fill(target: Uint8Array, from: number): void {
-    if (target.length - from > SHORT_TEXT_LENGTH) target.set(this.raw(target.length - from), from);
-    else for (let at = from; at < target.length; at++) target[at] = this.byte();
   }
 
   rest(): Uint8Array {
@@ -211,6 +220,10 @@ export class ByteReader {
   end(): void {
     if (this.remaining > 0) throw new DecodeError('bytes follow its end');
   }
+}
+
+function outOfRange(): DecodeError {
+  return new DecodeError('a number is out of range');
 }
 
 /** `undefined` if the bytes that `decode` reads are malformed. */

@@ -1,8 +1,8 @@
 // Packs a run of changes. A change that continues an earlier one of the run (the next counter
-// of the same writer, and no other parent) is stored as what its body differs by, so a keystroke
-// leaves one repeated shape in one column and its character in another.
-import { present } from '../runtime/invariant.js';
+// of the same writer, and no other parent) is stored as what its body differs by. After each
+// change comes its streak, so a keystroke leaves nothing but its character, in a column of its own.
 import type { Dot } from '../reconciliation/dot-index.js';
+import { present } from '../runtime/invariant.js';
 import { type ByteReader, ByteWriter, DecodeError } from './bytes.js';
 import {
   type Change,
@@ -22,11 +22,10 @@ import { CHUNKED_FROM_BYTES, type ChunkSource } from './chunks.js';
 import type { Budget, EnvelopeReader } from './envelope.js';
 import type { Hash } from './hash.js';
 import type { NodeId } from './identity.js';
+import { bodyInStreak, readStreak, writeStreak } from './streak.js';
 
 /** In place of a distance back along the run: what follows is spelled out. */
 const SPELLED_OUT = 0;
-/** In place of one more than a shared length: each byte moves on as it did the step before. */
-const SAME_STEP = 0;
 const PARENTS_MAX = 2 ** 20;
 
 /** A change as a run holds it: without the hashes that can be computed. */
@@ -43,44 +42,29 @@ export interface PackedChange extends Dot {
 export function encodeChangeRun(changes: readonly Change[], carries: Carries): ByteWriter[] {
   const shapes = new ByteWriter().uint(changes.length);
   const bodies = new ByteWriter();
+  const columns = { shapes, bodies, keys: new ByteWriter() };
   const chunked = new ChunkedBodyWriter(bodies, carries);
-  const indexes = new Map<Hash, number>();
-  const continuedBodies: (Uint8Array | undefined)[] = [];
+  const indexOf = finderIn(changes);
 
-  const indexOf = (ref: ChangeRef | undefined): number | undefined => {
-    const index = ref && indexes.get(ref.hash);
-    if (ref === undefined || index === undefined) return undefined;
-    // A reference with the right hash and a wrong dot is hashed as it is, so it is kept as it is.
-    const { writer, counter } = present(changes[index]);
-    return writer === ref.writer && counter === ref.counter ? index : undefined;
-  };
-
-  changes.forEach((change, index) => {
-    const parent = change.parents.length === 1 ? indexOf(change.parents[0]) : undefined;
-    if (parent !== undefined && continues(change, present(changes[parent]))) {
-      const earlier = present(changes[parent]).body;
+  for (let index = 0; index < changes.length; index++) {
+    const change = present(changes[index]);
+    const parent = change.parents.length === 1 ? indexOf(present(change.parents[0]), index) : -1;
+    if (parent >= 0 && continues(change, present(changes[parent]))) {
       shapes.uint(index - parent);
-      writeBodyAfter(shapes, bodies, change.body, earlier, continuedBodies[parent]);
-      continuedBodies.push(earlier);
+      writeBodyAfter(shapes, bodies, change.body, present(changes[parent]).body);
     } else {
       shapes.uint(SPELLED_OUT);
-      writeOptionalHash(shapes, change.subject);
-      writeOptionalHash(shapes, change.author);
-      writeOptionalHash(shapes, change.origin);
-      shapes.uint(change.writer).uint(change.counter);
-      shapes.list(change.parents, (ref) => {
-        const at = indexOf(ref);
-        if (at === undefined) writeChangeRef(shapes.uint(SPELLED_OUT), ref);
-        else shapes.uint(index - at);
-      });
-      shapes.uint(change.body.length);
+      writeHeading(shapes, change, index, indexOf);
       if (isChunked(change)) chunked.write(change.body);
       else bodies.raw(change.body);
-      continuedBodies.push(undefined);
     }
-    indexes.set(change.hash, index);
-  });
-  return [shapes, bodies];
+    const first = index;
+    index += writeStreak(columns, change.body, (number) => {
+      const next = first + number < changes.length ? changes[first + number] : undefined;
+      return next && continues(next, present(changes[first + number - 1])) ? next.body : undefined;
+    });
+  }
+  return [shapes, bodies, columns.keys];
 }
 
 export function decodeChangeRun(
@@ -88,40 +72,30 @@ export function decodeChangeRun(
   budget: Budget,
   held: ChunkSource,
   /** If it throws, this holds those that were read. */
-  changes: PackedChange[] = [],
+  run: PackedChange[] = [],
 ): PackedChange[] {
   const shapes = envelope.nextColumn();
   const bodies = envelope.nextColumn();
+  const columns = { shapes, bodies, keys: envelope.nextColumn() };
   const chunked = new ChunkedBodyReader(bodies, held);
   // A copy, so that keeping one change does not keep its whole pack in memory.
   const readBody = (length: number): Uint8Array =>
     length >= CHUNKED_FROM_BYTES ? chunked.read(length) : new Uint8Array(bodies.raw(length));
-  const continuedBodies: (Uint8Array | undefined)[] = [];
 
-  for (let count = shapes.uint(); count > 0; count--) {
-    const back = shapes.uint(changes.length);
-    if (back === SPELLED_OUT) {
-      changes.push(readSpelledOut(shapes, readBody, changes.length, budget));
-      continuedBodies.push(undefined);
-      continue;
+  for (const count = shapes.uint(); run.length < count;) {
+    const back = shapes.uint(run.length);
+    const change =
+      back === SPELLED_OUT
+        ? readSpelledOut(shapes, readBody, run.length, budget)
+        : readContinuing(shapes, bodies, run, run.length - back, budget);
+    run.push(change);
+    const streak = readStreak(columns, change.body, count - run.length);
+    for (let number = 1; streak !== undefined && number <= streak.length; number++) {
+      budget.spend(changeWeight(1, change.body.length));
+      run.push(continuing(run, run.length - 1, bodyInStreak(streak, change.body, number)));
     }
-    const parent = changes.length - back;
-    const { author, origin, writer, counter, body: earlier } = present(changes[parent]);
-    if (!Number.isSafeInteger(counter + 1)) throw new DecodeError('a counter is out of range');
-    const body = readBodyAfter(shapes, bodies, earlier, continuedBodies[parent], budget);
-    const parents = [parent];
-    changes.push({
-      subject: undefined,
-      author,
-      origin,
-      writer,
-      counter: counter + 1,
-      parents,
-      body,
-    });
-    continuedBodies.push(earlier);
   }
-  return changes;
+  return run;
 }
 
 /** Computes the hashes that packing left out. */
@@ -143,15 +117,50 @@ export function isChunked({ body }: Change): boolean {
   return body.length >= CHUNKED_FROM_BYTES;
 }
 
+/** The index of a change that comes before another; -1 if there is none. Ask in ascending order. */
+type Finder = (ref: ChangeRef, before: number) => number;
+
+function finderIn(changes: readonly Change[]): Finder {
+  const indexes = new Map<Hash, number>();
+  let indexed = 0;
+  return (ref, before) => {
+    // Typing never needs the map, which would cost more than all the rest of packing.
+    if (before > 0 && isRefTo(ref, present(changes[before - 1]))) return before - 1;
+    for (; indexed < before; indexed++) indexes.set(present(changes[indexed]).hash, indexed);
+    const index = indexes.get(ref.hash);
+    return index !== undefined && isRefTo(ref, present(changes[index])) ? index : -1;
+  };
+}
+
+/** A reference with the right hash and a wrong dot is hashed as it is, so it is kept as it is. */
+function isRefTo(ref: ChangeRef | undefined, { writer, counter, hash }: Change): boolean {
+  return ref?.counter === counter && ref.writer === writer && ref.hash === hash;
+}
+
 function continues(change: Change, parent: Change): boolean {
   return (
-    !isChunked(change) &&
+    change.counter === parent.counter + 1 &&
+    change.writer === parent.writer &&
+    change.parents.length === 1 &&
+    isRefTo(change.parents[0], parent) &&
     change.subject === subjectOf(parent) &&
     change.author === parent.author &&
     change.origin === parent.origin &&
-    change.writer === parent.writer &&
-    change.counter === parent.counter + 1
+    !isChunked(change)
   );
+}
+
+function writeHeading(shapes: ByteWriter, change: Change, index: number, indexOf: Finder): void {
+  writeOptionalHash(shapes, change.subject);
+  writeOptionalHash(shapes, change.author);
+  writeOptionalHash(shapes, change.origin);
+  shapes.uint(change.writer).uint(change.counter);
+  shapes.list(change.parents, (ref) => {
+    const at = indexOf(ref, index);
+    if (at < 0) writeChangeRef(shapes.uint(SPELLED_OUT), ref);
+    else shapes.uint(index - at);
+  });
+  shapes.uint(change.body.length);
 }
 
 function readSpelledOut(
@@ -179,47 +188,34 @@ function writeBodyAfter(
   bodies: ByteWriter,
   body: Uint8Array,
   earlier: Uint8Array,
-  earliest: Uint8Array | undefined,
 ): void {
   let shared = 0;
   while (shared < body.length && body[shared] === earlier[shared]) shared++;
-
-  const steps =
-    earliest?.length === body.length &&
-    earlier.length === body.length &&
-    body.every((byte, at) => byte === nextStep(earliest, earlier, at));
-  if (steps) {
-    shapes.uint(SAME_STEP);
-    return;
-  }
-  shapes.uint(shared + 1).uint(body.length - shared);
-  if (body.length - shared === 1) bodies.byte(present(body[shared]));
-  else bodies.raw(body.subarray(shared));
+  shapes.uint(shared).uint(body.length - shared);
+  for (let at = shared; at < body.length; at++) bodies.byte(body[at] ?? 0);
 }
 
-function readBodyAfter(
+function readContinuing(
   shapes: ByteReader,
   bodies: ByteReader,
-  earlier: Uint8Array,
-  earliest: Uint8Array | undefined,
+  run: readonly PackedChange[],
+  parent: number,
   budget: Budget,
-): Uint8Array {
-  const shape = shapes.uint(earlier.length + 1);
-  if (shape === SAME_STEP) {
-    if (earliest?.length !== earlier.length) throw new DecodeError('a body has no step to repeat');
-    budget.spend(changeWeight(1, earlier.length));
-    return earlier.map((_, at) => nextStep(earliest, earlier, at));
-  }
-  const shared = shape - 1;
+): PackedChange {
+  const earlier = present(run[parent]).body;
+  const shared = shapes.uint(earlier.length);
   const length = shared + shapes.uint(bodies.remaining);
   budget.spend(changeWeight(1, length));
   const body = new Uint8Array(length);
-  for (let at = 0; at < shared; at++) body[at] = present(earlier[at]);
-  bodies.fill(body, shared);
-  return body;
+  for (let at = 0; at < length; at++) {
+    body[at] = at < shared ? (earlier[at] ?? 0) : bodies.byte();
+  }
+  return continuing(run, parent, body);
 }
 
-/** Held-down backspace makes bodies that differ by a constant step. */
-function nextStep(earliest: Uint8Array, earlier: Uint8Array, at: number): number {
-  return (2 * present(earlier[at]) - present(earliest[at])) & 0xff;
+function continuing(run: readonly PackedChange[], parent: number, body: Uint8Array): PackedChange {
+  const { author, origin, writer, counter: earlier } = present(run[parent]);
+  const counter = earlier + 1;
+  if (!Number.isSafeInteger(counter)) throw new DecodeError('a counter is out of range');
+  return { subject: undefined, author, origin, writer, counter, parents: [parent], body };
 }

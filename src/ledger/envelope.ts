@@ -3,7 +3,8 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { CHANGE_BYTES_MAX, KiB, MiB, PACK_BYTES_MAX, PACK_ITEMS_MAX } from '../runtime/limits.js';
 import { ByteReader, ByteWriter, DecodeError } from './bytes.js';
 
-const DEFLATE_FROM_BYTES = 2 * KiB;
+/** Deflating costs tens of microseconds to set up, which a single edit is spared. */
+const DEFLATE_FROM_BYTES = 1.25 * KiB;
 /** Larger payloads get the fastest level, because deflating holds up every client. */
 const THOROUGH_UP_TO_BYTES = 128 * KiB;
 /** Room for what weight leaves out: the lengths of columns and chunks, and a short chunk's hash. */
@@ -12,6 +13,9 @@ const INFLATED_BYTES_MAX = PACK_BYTES_MAX + FRAMING_BYTES_MAX;
 /** The most that deflate can shrink anything by. */
 const DEFLATE_RATIO_MAX = 1032;
 const INFLATE_CHUNK_BYTES = MiB / 16;
+
+/** What is built in it is copied out. Large envelopes do not use it, so it stays small. */
+const scratch = new ByteWriter();
 
 export class OversizeError extends DecodeError {
   override readonly name = 'OversizeError';
@@ -42,8 +46,9 @@ export class Budget {
 }
 
 export function sealEnvelope(columns: readonly ByteWriter[]): Uint8Array {
-  const plain = new ByteWriter().flag(false);
-  for (const column of columns) plain.sized(column.view());
+  const isSmall = columns.every(({ length }) => length <= THOROUGH_UP_TO_BYTES);
+  const plain = (isSmall ? scratch.reset() : new ByteWriter()).flag(false);
+  for (const column of columns) plain.column(column);
   if (plain.length < DEFLATE_FROM_BYTES) return plain.finish();
 
   const level = plain.length <= THOROUGH_UP_TO_BYTES ? 6 : 1;

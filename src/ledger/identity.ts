@@ -14,7 +14,7 @@ export const SIGNATURE_BYTES = 64;
 const PRIVATE_KEY_HEADER = '302e020100300506032b657004220420';
 const PUBLIC_KEY_HEADER = '302a300506032b6570032100';
 /** The key signs libp2p's handshakes too; this keeps the two uses apart. */
-const CONTEXT = toHex(new TextEncoder().encode('xudanu/1:'));
+const CONTEXT = Buffer.from('xudanu/1:').toString('hex');
 
 const publicKeys = new LRUCache<NodeId, KeyObject>({ max: 1024 });
 
@@ -29,7 +29,7 @@ export class Identity {
   }
 
   sign(hash: Hash): Uint8Array {
-    return this.signText(fromHex(CONTEXT + hash));
+    return this.signText(statementOf(hash));
   }
 
   /** Never give it what another party chose. */
@@ -43,7 +43,7 @@ export class Identity {
  * a signature diverge.
  */
 export function isSignedBy(node: NodeId, hash: Hash, signature: Uint8Array): boolean {
-  return isSignatureOn(fromHex(CONTEXT + hash), node, signature);
+  return isSignatureOn(statementOf(hash), node, signature);
 }
 
 export function isSignatureOn(text: Uint8Array, key: string, signature: Uint8Array): boolean {
@@ -66,6 +66,10 @@ export function isSoundKey(node: NodeId): boolean {
 /** The same key on Curve25519, as key exchange uses it. */
 export function exchangeKeyOf(node: NodeId): string {
   return toHex(ed25519.utils.toMontgomery(fromHex(node)));
+}
+
+function statementOf(hash: Hash): Buffer {
+  return Buffer.from(CONTEXT + hash, 'hex');
 }
 
 function publicKeyOf(node: NodeId): KeyObject {

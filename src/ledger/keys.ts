@@ -19,6 +19,7 @@ export const ledgerKeys = {
   segments: 'index/subject/',
   segment: (subject: Hash, firstRevision: number): string =>
     `index/subject/${subject}/${keyNumber(firstRevision)}`,
+  snapshot: (subject: Hash): string => `index/snapshot/${subject}`,
   carriers: (subject: Hash, revision: number): string =>
     `index/carriers/${subject}/${keyNumber(revision)}`,
 };

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { VersionVector } from '../reconciliation/version-vector.js';
 import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
@@ -12,6 +13,7 @@ import {
   type Placement,
 } from './block-graph.js';
 import { DecodeError } from './bytes.js';
+import { effortOfChange } from './change.js';
 import { GrandMap } from './grand-map.js';
 import { byHash, Domain, type Hash, hashOf } from './hash.js';
 import type { NodeId } from './identity.js';
@@ -20,8 +22,12 @@ import { decodePack, encodePack, hasChunks, type Pack } from './pack.js';
 import { PackArchive, type PlacedPack } from './pack-archive.js';
 import { PlacedBlocks } from './placed-blocks.js';
 
-/** The tail is sealed at this weight, and no two packs are joined beyond twice it. */
-const SEAL_WEIGHT = 512 * KiB;
+/**
+ * The tail is sealed at this effort, so no two packs are joined beyond twice it. A peer applies a
+ * pack in one step, while its clients wait.
+ */
+const SEAL_EFFORT = 480 * KiB;
+const FORMER_TIPS_MAX = 16_384;
 
 /** Blocks for a peer, and all that it holds once it has applied them. */
 export interface Page {
@@ -40,9 +46,11 @@ export class Ledger {
   readonly grandMap: GrandMap;
   private readonly archive: PackArchive;
   private readonly graph: BlockGraph;
+  /** New blocks cite these. After a catch-up they lie all over the archive, a pack apart. */
+  private readonly formerTips = new LRUCache<string, Placement>({ max: FORMER_TIPS_MAX });
   private tail = new PlacedBlocks();
   private tailPackCount = 0;
-  private tailWeight = 0;
+  private tailEffort = 0;
 
   private constructor(private readonly store: StagedStore) {
     this.grandMap = new GrandMap(store);
@@ -103,7 +111,8 @@ export class Ledger {
   at(place: Place): Placement {
     const tip = this.tipOf(place.branch);
     if (tip.sequence === place.sequence) return tip;
-    return present(this.tail.at(place) ?? this.packHolding([place]).placed.at(place));
+    const known = this.tail.at(place) ?? this.formerTips.get(keyOf(place));
+    return present(known ?? this.packHolding([place]).placed.at(place));
   }
 
   blockAt(place: Place): Block {
@@ -142,8 +151,9 @@ export class Ledger {
   append(given: Pack): Placement[] {
     const { blocks } = given;
     // A pack is never split, because its last blocks carry the signatures for the rest.
-    const isTooMuch = this.tailWeight + weightOfBlocks(blocks) > 2 * SEAL_WEIGHT;
-    if (isTooMuch && this.tailPackCount > 0) this.seal(packForStore(this.tail.blocks));
+    const effort = weightOfBlocks(blocks, effortOfChange);
+    // One that is full by itself is kept as it came, which spares packing it again.
+    if (effort >= SEAL_EFFORT && this.tailPackCount > 0) this.seal(packForStore(this.tail.blocks));
 
     const number = this.tailPackCount;
     const placements = this.extendTail(blocks);
@@ -151,7 +161,7 @@ export class Ledger {
       for (const { body } of changes) this.grandMap.keep(body, present(placements[index]));
     });
     const pack = hasChunks(blocks) ? packForStore(blocks) : given;
-    if (this.tailWeight < SEAL_WEIGHT) this.store.put(ledgerKeys.tailPack(number), pack.bytes);
+    if (this.tailEffort < SEAL_EFFORT) this.store.put(ledgerKeys.tailPack(number), pack.bytes);
     else this.seal(number === 0 ? pack : packForStore(this.tail.blocks));
     return placements;
   }
@@ -205,13 +215,18 @@ export class Ledger {
 
   private extendTail(blocks: readonly Block[]): Placement[] {
     this.tailPackCount++;
-    this.tailWeight += weightOfBlocks(blocks);
-    return blocks.map((block) => {
+    this.tailEffort += weightOfBlocks(blocks, effortOfChange);
+    const placements = blocks.map((block) => {
       const parents = parentsOf(block).map((parent) => present(this.find(parent)));
       const placement = this.graph.add(block, parents);
       this.tail.push(block, placement);
       return placement;
     });
+    for (const placement of placements) {
+      if (placement === this.tipOf(placement.branch))
+        this.formerTips.set(keyOf(placement), placement);
+    }
+    return placements;
   }
 
   private seal(pack: Pack): void {
@@ -221,8 +236,12 @@ export class Ledger {
     }
     this.tail = new PlacedBlocks();
     this.tailPackCount = 0;
-    this.tailWeight = 0;
+    this.tailEffort = 0;
   }
+}
+
+function keyOf({ branch, sequence }: Place): string {
+  return `${branch} ${sequence}`;
 }
 
 /** The GrandMap has the chunks. */

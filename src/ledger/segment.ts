@@ -1,4 +1,5 @@
 // A segment is a run of one subject's changes, each with the block that carried it here.
+import { PACK_ITEMS_MAX } from '../runtime/limits.js';
 import type { Place } from './block-graph.js';
 import { type ByteReader, ByteWriter } from './bytes.js';
 import type { Change } from './change.js';
@@ -48,21 +49,33 @@ export function decodeSegmentStart(bytes: Uint8Array, held: ChunkSource): Omit<S
 
 const ORIGIN: Carrier = { branch: 0, sequence: 0, time: 0 };
 
+/** Each with the number of times that it stands in a row. */
 export function writeCarriers(carriers: readonly Carrier[]): ByteWriter {
   const out = new ByteWriter();
   let last = ORIGIN;
-  return out.list(carriers, (carrier) => {
-    out.uint(carrier.branch);
+  let count = 0;
+  carriers.forEach((carrier, index) => {
+    const next = carriers[index + 1];
+    count++;
+    if (next !== undefined && isSame(next, carrier)) return;
+    out.uint(count).uint(carrier.branch);
     out.int(carrier.sequence - last.sequence).int(carrier.time - last.time);
     last = carrier;
+    count = 0;
   });
+  return out;
 }
 
 export function readCarriers(input: ByteReader): Carrier[] {
-  let last = ORIGIN;
-  return input.list(() => {
-    const branch = input.uint();
+  const carriers: Carrier[] = [];
+  for (let last = ORIGIN; input.remaining > 0;) {
+    const [count, branch] = [input.uint(PACK_ITEMS_MAX), input.uint()];
     last = { branch, sequence: last.sequence + input.int(), time: last.time + input.int() };
-    return last;
-  });
+    for (let left = count; left > 0; left--) carriers.push(last);
+  }
+  return carriers;
+}
+
+function isSame(a: Carrier, b: Carrier): boolean {
+  return a.branch === b.branch && a.sequence === b.sequence && a.time === b.time;
 }

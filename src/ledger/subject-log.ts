@@ -18,6 +18,7 @@ import {
   type Segment,
   writeCarriers,
 } from './segment.js';
+import { decodeSnapshot, type Snapshot } from './snapshot.js';
 
 /** A segment of this weight is never written again. */
 const SEAL_WEIGHT = 256 * KiB;
@@ -44,7 +45,7 @@ export function newStampCache(): StampCache {
  * without reading any other's. Segments are keyed by their first revision.
  */
 export class SubjectLog {
-  private readonly sealedStarts: number[] = [];
+  private sealedStarts: number[] = [];
   private tailStart = 0;
   private tailChanges: Change[] = [];
   private tailCarriers: Carrier[] = [];
@@ -67,9 +68,28 @@ export class SubjectLog {
     return this.tailBytes;
   }
 
-  /** Reads the stored log, giving `replay` each segment and the revision that it starts at. */
-  load(replay: (changes: readonly PackedChange[], start: number) => void): void {
-    for (;;) {
+  /** Where each sealed segment starts, and then the tail. */
+  get segmentStarts(): number[] {
+    return [...this.sealedStarts, this.tailStart];
+  }
+
+  readSnapshot(): Snapshot | undefined {
+    const bytes = this.store.get(ledgerKeys.snapshot(this.subject));
+    return bytes && decodeSnapshot(bytes);
+  }
+
+  /**
+   * Reads so many revisions, giving `replay` each segment and the revision that it starts at. Given
+   * the {@link segmentStarts} of an earlier time, it skips the segments that were sealed then.
+   */
+  load(
+    length: number,
+    replay: (changes: readonly PackedChange[], start: number) => void,
+    knownStarts: readonly number[] = [0],
+  ): void {
+    this.sealedStarts = knownStarts.slice(0, -1);
+    this.tailStart = present(knownStarts.at(-1));
+    while (this.length < length) {
       const start = this.length;
       const bytes = this.store.get(ledgerKeys.segment(this.subject, start));
       if (bytes === undefined) break;

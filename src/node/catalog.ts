@@ -56,6 +56,7 @@ export class Catalog {
   readonly prefix: string;
   private readonly countKey: string;
   private subjectCount: number;
+  private lastRead: CatalogEntry | undefined;
 
   constructor(
     private readonly store: StagedStore,
@@ -72,9 +73,11 @@ export class Catalog {
   }
 
   get(id: number): CatalogEntry | undefined {
+    // Opening a subject by its id asks for the entry several times over.
+    if (this.lastRead?.id === id) return this.lastRead;
     const key = this.keyOf(id);
     const bytes = this.store.get(key);
-    return bytes === undefined ? undefined : decodeEntry(key, bytes);
+    return bytes === undefined ? undefined : (this.lastRead = decodeEntry(key, bytes));
   }
 
   /** A subject's number, or the one that it would get: the first free one from its hash on. */
@@ -85,18 +88,17 @@ export class Catalog {
     }
   }
 
-  /** Gives a new subject its number. */
-  add(subject: Hash): number {
-    const { id } = this.idOf(subject);
+  /** Takes the number that {@link idOf} has just given for a new subject. */
+  add(id: number, subject: Hash): void {
     this.put({ id, subject, lastRevision: 0, isArchived: false, summary: undefined });
     this.store.put(this.countKey, new ByteWriter().uint(++this.subjectCount).finish());
-    return id;
   }
 
   put({ id, subject, lastRevision, isArchived, summary }: CatalogEntry): void {
     const out = new ByteWriter().hex(subject).uint(lastRevision).flag(isArchived);
     if (summary !== undefined) out.text(summary.title).uint(summary.conflictCount);
     this.store.put(this.keyOf(id), out.finish());
+    this.lastRead = undefined;
   }
 
   /** In ascending order of id, as they stand at the call. */

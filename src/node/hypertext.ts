@@ -39,6 +39,7 @@ export interface HypertextOptions {
   readonly writer: ChangeWriter;
   /** Puts our latest changes into a block. */
   readonly sign: () => void;
+  readonly isPulling: () => boolean;
   readonly store: StagedStore;
   readonly commit: GroupCommit;
   readonly room: Room;

@@ -18,7 +18,7 @@ import { FILINGS_PREFIX } from './filings.js';
 import { emptySubject } from './kinds.js';
 import { REGISTER_PREFIX } from './register.js';
 import type { Replica } from './replica.js';
-import { textIn } from './stored-work.js';
+import { StoredText, textIn } from './stored-work.js';
 
 const SUBJECTS_PER_PAGE = 1000;
 
@@ -137,14 +137,24 @@ export class IndexAudit {
     const stored = new Catalog(this.staged, kind).get(id);
     const summary = stored?.summary ?? entry.summary;
     expectSame('its entry in the list', { ...stored, summary }, entry);
-    const { log } = emptySubject(kind, new SubjectLog(this.staged, this.stamps, subject)).load(
+    const loaded = emptySubject(kind, new SubjectLog(this.staged, this.stamps, subject)).load(
       entry,
     );
-    const rebuilt = present(this.rebuilt.library.open(entry.subject)).stored.log;
+    const replayed = present(this.rebuilt.library.open(entry.subject)).stored;
+    const [{ log }, { log: rebuilt }] = [loaded, replayed];
+    const surplus = this.staged.get(ledgerKeys.segment(subject, log.length));
+    expectSame('the end of its log', surplus, undefined);
     // A stamp's hash is computed from the stored body, so equal stamps mean equal text.
     for (let revision = 0; revision <= entry.lastRevision; revision++) {
       const factsIn = (at: SubjectLog): unknown => [at.stamp(revision), at.laterCarriers(revision)];
       expectSame(`revision ${revision}`, factsIn(log), factsIn(rebuilt));
+    }
+    if (loaded instanceof StoredText && loaded.snapshotLag < log.length) {
+      expectSame(
+        'its snapshot',
+        loaded.work.snapshot(),
+        textIn({ stored: replayed }).work.snapshot(),
+      );
     }
   }
 }

@@ -3,6 +3,7 @@ import { type Log, messageOf } from '../runtime/log.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Agenda } from '../transclusion/agenda.js';
+import type { Postings } from '../transclusion/postings.js';
 import type { Steps } from '../transclusion/steps.js';
 import type { Progress, TextIndex } from '../transclusion/text-index.js';
 import type { Texts } from './texts.js';
@@ -12,8 +13,11 @@ const DELAY_MS = 1000;
 /** After a pass, indexing rests this many times as long, so that it takes little from writers. */
 const REST_FACTOR = 9;
 const REST_MS_MAX = 10_000;
+const DEFERRED_MS_MAX = 60_000;
+/** A lookup reads every run, so each is kept this many times as large as all the smaller ones. */
+const AT_REST = { ratio: 8, crowdingMax: 0 };
 /** While much is being indexed, runs are left to gather, so that each posting is merged less often. */
-const CROWDING_WHILE_BUSY_MAX = 48;
+const WHILE_BUSY = { ratio: 1 / 4, crowdingMax: 48 };
 
 export interface IndexerOptions {
   readonly index: TextIndex;
@@ -22,6 +26,8 @@ export interface IndexerOptions {
   readonly commit: GroupCommit;
   readonly clock: Clock;
   readonly log: Log;
+  /** Whether peers have blocks that this node is still fetching. */
+  readonly isPulling: () => boolean;
   readonly indexed: (id: number, progress: Progress) => void;
 }
 
@@ -29,14 +35,13 @@ export interface IndexerOptions {
 export class Indexer {
   private readonly pass: Coalescer;
   private lastPassMs = 0;
+  private deferredMs = 0;
   private isBusy = false;
   private isMerging = false;
   private isStopped = false;
 
   constructor(private readonly options: IndexerOptions) {
-    this.pass = new Coalescer(options.clock, DELAY_MS, () => {
-      this.inBackground(options.agenda.add('index', this.catchUp()));
-    });
+    this.pass = new Coalescer(options.clock, DELAY_MS, () => this.beginPass());
   }
 
   async start(): Promise<void> {
@@ -58,10 +63,11 @@ export class Indexer {
   stage(): void {
     const { index, agenda } = this.options;
     index.stage();
-    const crowdingMax = this.isBusy ? CROWDING_WHILE_BUSY_MAX : 0;
-    if (this.isMerging || index.postings.every(({ crowding }) => crowding <= crowdingMax)) return;
+    const { ratio, crowdingMax } = this.isBusy ? WHILE_BUSY : AT_REST;
+    const isTidy = (postings: Postings): boolean => postings.crowding(ratio) <= crowdingMax;
+    if (this.isMerging || index.postings.every(isTidy)) return;
     this.isMerging = true;
-    this.inBackground(agenda.add('merge', this.merge()));
+    this.inBackground(agenda.add('merge', this.merge(ratio)));
   }
 
   /** Runs a search on an index that has every write made so far, and stands still meanwhile. */
@@ -73,12 +79,22 @@ export class Indexer {
     return this.options.agenda.add('index', afterCatchingUp(this.catchUp()));
   }
 
+  /** Holding all of a library comes before finding what it shares, within reason. */
+  private beginPass(): void {
+    const { agenda, isPulling } = this.options;
+    const defers = isPulling() && this.deferredMs < DEFERRED_MS_MAX;
+    this.deferredMs = defers ? this.deferredMs + DELAY_MS : 0;
+    if (defers) this.pass.request();
+    else this.inBackground(agenda.add('index', this.catchUp()));
+  }
+
   private *catchUp(): Steps {
     const { index, commit, clock } = this.options;
     if (index.pendingIds.size === 0) return;
     this.isBusy = true;
     const startedAt = clock.elapsed();
-    for (const id of [...index.pendingIds]) {
+    // In the order of their keys, so that the store reads each of its blocks once.
+    for (const id of Float64Array.from(index.pendingIds).sort()) {
       // A work that takes several steps is kept loaded. The others leave the cache as it was.
       for (let isLarge = false; this.step(id, isLarge); isLarge = true) yield;
       yield;
@@ -110,8 +126,8 @@ export class Indexer {
     return index.pendingIds.has(id);
   }
 
-  private *merge(): Steps {
-    for (const postings of this.options.index.postings) yield* postings.merge();
+  private *merge(ratio: number): Steps {
+    for (const postings of this.options.index.postings) yield* postings.merge(ratio);
     this.isMerging = false;
     // The next flush looks whether more is due.
     this.options.commit.touch(0);

@@ -17,6 +17,8 @@ import type { StoredSubject } from './stored-subject.js';
 const CACHE_BYTES_MAX = 128 * MiB;
 /** A larger subject counts as this, so that two of any size can be in use without reloading. */
 const CACHE_BYTES_PER_SUBJECT_MAX = 56 * MiB;
+/** A short one loads in microseconds, and many that outlive their use only make the heap grow. */
+const CACHED_SUBJECTS_MAX = 4096;
 const QUICK_REVISIONS_MAX = 256;
 
 /** The block in which a change arrives. */
@@ -47,12 +49,15 @@ export interface Doorkeeper {
 /** The subjects that the ledger's changes build. They load on demand, into a bounded cache. */
 export class Library {
   readonly catalogs: Readonly<Record<Kind, Catalog>>;
+  /** Told of each subject that has been read from the store. */
+  loaded: ((stored: StoredSubject) => void) | undefined;
   private readonly filings: Filings;
   private readonly stamps = newStampCache();
   /** Subjects with revisions that are not yet in the store's next batch. */
   private readonly unstaged = new Map<Hash, OpenSubject>();
   private readonly cachedById = new Map<number, StoredSubject>();
   private readonly cache = new LRUCache<Hash, OpenSubject>({
+    max: CACHED_SUBJECTS_MAX,
     maxSize: CACHE_BYTES_MAX,
     sizeCalculation: ({ stored }) => Math.min(stored.estimatedBytes, CACHE_BYTES_PER_SUBJECT_MAX),
     onInsert: ({ id, stored }) => this.cachedById.set(id, stored),
@@ -112,14 +117,16 @@ export class Library {
   apply(change: Change, arrival: Arrival): Applied | undefined {
     if (change.origin !== null && change.origin !== arrival.node) return undefined;
     const kinds = change.subject === null ? [kindCreatedBy(change)] : KINDS;
-    const stored = this.open(subjectOf(change), kinds)?.stored;
-    if (stored === undefined && change.subject !== null) return undefined;
+    const vacancy = change.subject === null ? this.vacancyFor(change) : undefined;
+    const stored = vacancy === undefined ? this.open(subjectOf(change), kinds)?.stored : undefined;
+    if (stored === undefined && vacancy === undefined) return undefined;
     if (!this.guard().permits(change, stored, arrival)) return undefined;
 
     // The guard may have opened others.
-    const open = stored && this.open(stored.subject, kinds);
     const applied =
-      open === undefined ? this.create(change, arrival) : this.extend(open, change, arrival);
+      vacancy === undefined
+        ? this.extend(present(this.open(subjectOf(change), kinds)), change, arrival)
+        : this.create(vacancy, change, arrival);
     if (applied !== undefined) this.guard().noteApplied(applied, arrival.carrier);
     return applied;
   }
@@ -152,13 +159,19 @@ export class Library {
     return this.catalog(open, true);
   }
 
+  /** The id that a change's new subject would get; `undefined` if it is here already. */
+  private vacancyFor(creation: Change): number | undefined {
+    const { id, entry } = this.catalogs[kindCreatedBy(creation)].idOf(creation.hash);
+    return entry === undefined ? id : undefined;
+  }
+
   /** A new subject is not cached, so that a catch-up does not push out those that are in use. */
-  private create(change: Change, arrival: Arrival): Applied | undefined {
+  private create(id: number, change: Change, arrival: Arrival): Applied | undefined {
     const stored = emptySubject(kindCreatedBy(change), this.logOf(change.hash));
     if (change.parents.length > 0 || !stored.append(change, [], arrival.carrier)) return undefined;
-    const open = { id: this.catalogs[stored.kind].add(change.hash), stored };
-    this.unstaged.set(change.hash, open);
-    return { ...open, revision: 0, isNew: true };
+    this.catalogs[stored.kind].add(id, change.hash);
+    this.unstaged.set(change.hash, { id, stored });
+    return { id, stored, revision: 0, isNew: true };
   }
 
   private extend(open: OpenSubject, change: Change, arrival: Arrival): Applied | undefined {
@@ -180,7 +193,9 @@ export class Library {
     for (const kind of kinds) {
       const { id, entry } = this.catalogs[kind].idOf(subject);
       if (entry === undefined) continue;
-      return { id, stored: emptySubject(kind, this.logOf(subject)).load(entry) };
+      const stored = emptySubject(kind, this.logOf(subject)).load(entry);
+      this.loaded?.(stored);
+      return { id, stored };
     }
     return undefined;
   }
@@ -197,7 +212,8 @@ export class Library {
 
   private catalog({ id, stored }: OpenSubject, wantsSummary: boolean): CatalogEntry {
     const { subject, lastRevision, kind } = stored;
-    const entry = { id, subject, lastRevision, ...stored.listing(wantsSummary) };
+    const { isArchived, summary } = stored.listing(wantsSummary);
+    const entry = { id, subject, lastRevision, isArchived, summary };
     this.catalogs[kind].put(entry);
     this.filings.set(kind, id, stored.topics, !entry.isArchived);
     return entry;

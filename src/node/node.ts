@@ -39,6 +39,7 @@ import { LibraryEvents } from './library-events.js';
 import { Readmission } from './readmission.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
+import { Snapshots } from './snapshots.js';
 import { StoredBlob } from './stored-blob.js';
 import { WorkEditor } from './work-editor.js';
 import { WorkEvents } from './work-events.js';
@@ -64,6 +65,8 @@ export interface NodeOptions {
   readonly commandFlags?: string | undefined;
   /** For a store in which a write has failed: the node serves reads, and stays off the network. */
   readonly isReadOnly?: boolean | undefined;
+  /** How many revisions a work may have beyond its snapshot. Simulations lower it. */
+  readonly snapshotLagMax?: number | undefined;
 }
 
 export interface NodeStatus extends Overview {
@@ -90,6 +93,7 @@ export class Node {
   readonly editor: WorkEditor;
   readonly documents: Documents;
   readonly hypertext: Hypertext;
+  readonly snapshots: Snapshots;
   readonly blobs: Blobs;
   readonly access: Access;
   readonly grabs: Grabs;
@@ -137,6 +141,7 @@ export class Node {
         events.tell(stored.subject, { type: 'revised', revision, session });
         conflictEvents.noteRevised(stored.subject);
         this.hypertext.noteRevised(applied);
+        this.snapshots.consider(stored);
         this.libraryEvents.noteRevised(applied);
         if (isAboutRights(stored.kind)) this.rightsChanged();
         if (stored instanceof StoredBlob) this.blobs.noteAnnounced(wantOf(stored, ledger, this.id));
@@ -212,8 +217,11 @@ export class Node {
     this.documents = new Documents(replica, identity.id, writer);
     this.hypertext = new Hypertext({
       ...{ ...options, self: identity.id, replica, works: this.reader, writer, store, commit },
-      ...{ room, sign, access: this.access },
+      ...{ room, sign, access: this.access, isPulling: () => replicator.blocks.isPulling },
     });
+    const { agenda } = this.hypertext;
+    this.snapshots = new Snapshots({ ...options, library, store, commit, room, agenda });
+    library.loaded = (stored) => this.snapshots.consider(stored);
     this.blobs = new Blobs({
       ...{ ...shared, self: identity.id, store, disk: options.store, drops: replicator.drops },
       membership: () => federation.membership,
@@ -276,6 +284,7 @@ export class Node {
     const store = new StagedStore(disk);
     const node = new Node({ ...options, store: disk }, store, await Replica.open(store));
     node.federation.stop();
+    node.snapshots.stop();
     try {
       await node.hypertext.startIndex();
       await node.blobs.openWants();
@@ -357,6 +366,7 @@ export class Node {
   /** Flushes, hands peers the last blocks, and closes the network. Make no request after it. */
   async stop(): Promise<void> {
     this.federation.stop();
+    this.snapshots.stop();
     this.hypertext.stop();
     await Promise.all([this.readmission.stop(), this.blobs.stop()]);
     await this.settled();

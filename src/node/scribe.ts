@@ -1,5 +1,5 @@
 import { type BlockRef, blockRefOf, signBlock, TIME_MAX, weightOfBlocks } from '../ledger/block.js';
-import { type Change, weightOfChange } from '../ledger/change.js';
+import { type Change, effortOfChange, weightOfChange } from '../ledger/change.js';
 import type { Identity, NodeId } from '../ledger/identity.js';
 import { encodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
@@ -11,8 +11,8 @@ import type { Room } from '../storage/room.js';
 import type { Applied, Arrival } from './library.js';
 import type { Replica } from './replica.js';
 
-/** A block is signed early at this weight, so that no peer is long busy with one. */
-const BLOCK_WEIGHT_MAX = 256 * KiB;
+/** A block is signed early at this effort, so that no peer is long busy with one. */
+const BLOCK_EFFORT_MAX = 256 * KiB;
 /** With more heads than this, a block with the largest change might not fit in a pack. */
 const HEADS_PER_BLOCK_MAX = 1024;
 
@@ -32,7 +32,7 @@ export interface ScribeOptions {
 interface OpenBlock {
   readonly arrival: Arrival;
   readonly changes: Change[];
-  weight: number;
+  effort: number;
 }
 
 /**
@@ -54,17 +54,18 @@ export class Scribe {
   write(change: Change, session: number): Applied {
     const { replica, commit, room, revised } = this.options;
     const weight = weightOfChange(change);
+    const effort = effortOfChange(change);
     room.admit(weight);
     const outcome = commit.atomically(() => {
       commit.touch(weight);
-      if (this.open !== undefined && this.open.weight + weight > BLOCK_WEIGHT_MAX) this.sign();
+      if (this.open !== undefined && this.open.effort + effort > BLOCK_EFFORT_MAX) this.sign();
       const open = (this.open ??= this.openBlock());
       const applied = replica.library.apply(change, open.arrival);
       if (applied === undefined) return undefined;
       // Its subject's log may be read back before the block is signed.
       replica.ledger.grandMap.keep(change.body, open.arrival.carrier);
       open.changes.push(change);
-      open.weight += weight;
+      open.effort += effort;
       revised(applied, session);
       return applied;
     });
@@ -113,7 +114,7 @@ export class Scribe {
     while (heads.length > HEADS_PER_BLOCK_MAX) {
       this.append(this.nextArrival(), [], heads.splice(-HEADS_PER_BLOCK_MAX));
     }
-    return { arrival: this.nextArrival(), changes: [], weight: 0 };
+    return { arrival: this.nextArrival(), changes: [], effort: 0 };
   }
 
   private append({ carrier }: Arrival, changes: readonly Change[], heads: BlockRef[]): void {

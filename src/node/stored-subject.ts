@@ -1,4 +1,5 @@
 import type { Change, ChangeFields } from '../ledger/change.js';
+import type { PackedChange } from '../ledger/change-run.js';
 import type { Hash } from '../ledger/hash.js';
 import type { Carrier } from '../ledger/segment.js';
 import type { SubjectLog } from '../ledger/subject-log.js';
@@ -42,22 +43,9 @@ export abstract class StoredSubject {
   }
 
   /** Replays the log that is in the store. */
-  load({ id, lastRevision }: CatalogEntry): this {
-    this.log.load((changes, start) => {
-      for (const change of changes) {
-        const parents = change.parents.map((parent) =>
-          typeof parent === 'number' ? start + parent : this.history.findKnown(parent),
-        );
-        const apply = this.prepare(change, parents);
-        if (apply === undefined) throw new DamageError(`${this.kind} ${id} has an invalid change`);
-        apply();
-      }
-    });
-    if (this.lastRevision !== lastRevision) {
-      const counts = `${this.lastRevision + 1} of its ${lastRevision + 1}`;
-      throw new DamageError(`the log of ${this.kind} ${id} holds ${counts} revisions`);
-    }
-    return this;
+  load(entry: CatalogEntry): this {
+    this.log.load(entry.lastRevision + 1, (changes, start) => this.replay(entry, changes, start));
+    return this.checkLoaded(entry);
   }
 
   /** False, with no effect, if the change is invalid after these revisions. */
@@ -67,6 +55,26 @@ export abstract class StoredSubject {
     this.log.append(change, carrier);
     apply();
     return true;
+  }
+
+  /** Applies those changes of a segment that the model does not have yet. */
+  protected replay({ id }: CatalogEntry, changes: readonly PackedChange[], start: number): void {
+    for (const change of changes.slice(this.history.length - start)) {
+      const parents = change.parents.map((parent) =>
+        typeof parent === 'number' ? start + parent : this.history.findKnown(parent),
+      );
+      const apply = this.prepare(change, parents);
+      if (apply === undefined) throw new DamageError(`${this.kind} ${id} has an invalid change`);
+      apply();
+    }
+  }
+
+  protected checkLoaded({ id, lastRevision }: CatalogEntry): this {
+    if (this.lastRevision !== lastRevision || this.history.length !== this.log.length) {
+      const counts = `${this.lastRevision + 1} of its ${lastRevision + 1}`;
+      throw new DamageError(`the log of ${this.kind} ${id} holds ${counts} revisions`);
+    }
+    return this;
   }
 
   /** Unless `isWanted`, it leaves out a summary that would be costly. */

@@ -2,10 +2,12 @@ import { decodeAssertions } from '../content/assertions.js';
 import { Work } from '../content/work.js';
 import type { WorkView } from '../content/work-view.js';
 import type { Change } from '../ledger/change.js';
+import type { PackedChange } from '../ledger/change-run.js';
 import type { Hash } from '../ledger/hash.js';
+import type { Snapshot } from '../ledger/snapshot.js';
 import { present } from '../runtime/invariant.js';
 import { Refusal } from '../runtime/refusal.js';
-import type { Listing } from './catalog.js';
+import type { CatalogEntry, Listing } from './catalog.js';
 import { type Content, StoredSubject } from './stored-subject.js';
 import { headsOf } from './version.js';
 
@@ -16,6 +18,35 @@ export abstract class StoredText extends StoredSubject {
   );
   protected readonly model = this.work;
   private imagined: Hash = '';
+  private snapshotLength = 0;
+
+  /** How many revisions a load would replay. */
+  get snapshotLag(): number {
+    return this.log.length - this.snapshotLength;
+  }
+
+  override load(entry: CatalogEntry): this {
+    const snapshot = entry.lastRevision === 0 ? undefined : this.log.readSnapshot();
+    if (snapshot === undefined) return super.load(entry);
+    this.snapshotLength = snapshot.revisionCount;
+    // Twins are told apart by their hashes, so the log must first reach as far as the snapshot.
+    const restoreIfReached = (): boolean => {
+      if (this.history.length === 0 && this.snapshotLag >= 0) this.work.restore(snapshot.columns);
+      return this.history.length > 0;
+    };
+    const replay = (changes: readonly PackedChange[], start: number): void => {
+      if (restoreIfReached()) this.replay(entry, changes, start);
+    };
+    this.log.load(entry.lastRevision + 1, replay, snapshot.segmentStarts);
+    restoreIfReached();
+    return this.checkLoaded(entry);
+  }
+
+  takeSnapshot(): Snapshot {
+    const { length: revisionCount, segmentStarts } = this.log;
+    this.snapshotLength = revisionCount;
+    return { revisionCount, segmentStarts, columns: this.work.snapshot() };
+  }
 
   /** Applies a change and does not log it, so call it only on a copy. */
   imagine(change: Change, parents: readonly number[]): void {

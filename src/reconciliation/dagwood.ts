@@ -46,6 +46,11 @@ export class DagWood {
     return { branch: tip.branch, position };
   }
 
+  /** Adds positions at the tip of a branch, and returns the last. */
+  extend(branch: number, count: number): number {
+    return (present(this.branches[branch - FIRST_BRANCH]).tip += count);
+  }
+
   /** A new position after all of `parents`, on a branch of its own. */
   newBranchAfter(parents: readonly TracePosition[]): TracePosition {
     const sightings = [{ position: FIRST_POSITION, past: this.view(parents) }];

@@ -29,19 +29,26 @@ export class DotIndex {
   /** Every user of a dot that has several, ascending by hash. */
   private readonly twins = new Map<string, Twin[]>();
   private extensible: Run | undefined;
+  /** The counter at which it would meet its writer's next run. */
+  private extensibleUpTo = Infinity;
 
   constructor(private readonly hashOf: (revision: number) => string) {}
+
+  get hasTwins(): boolean {
+    return this.twins.size > 0;
+  }
 
   /** Records the dot of the next revision. */
   add(dot: Dot, revision: number): void {
     const { writer, counter } = dot;
-    const first = this.firstWith(dot);
     const last = this.extensible;
-    if (first === undefined && last?.writer === writer && last.counter + last.length === counter) {
+    const continues = last?.writer === writer && last.counter + last.length === counter;
+    if (continues && counter < this.extensibleUpTo) {
       last.length++;
       return;
     }
 
+    const first = this.firstWith(dot);
     const run = { writer, counter, revision, length: 1 };
     this.byRevision.push(run);
     this.extensible = first === undefined ? run : undefined;
@@ -50,15 +57,26 @@ export class DotIndex {
       return;
     }
     const runs = this.byWriter.get(writer) ?? [];
-    runs.splice(countStartingBy(runs, counter), 0, run);
+    const index = countStartingBy(runs, counter);
+    this.extensibleUpTo = runs[index]?.counter ?? Infinity;
+    runs.splice(index, 0, run);
     this.byWriter.set(writer, runs);
   }
 
+  /** Records the next counters of the newest revision's writer, which must be unused. */
+  extend(count: number): void {
+    present(this.extensible).length += count;
+  }
+
   dotOf(revision: number): Dot {
-    const runs = this.byRevision;
-    const next = firstIndexWhere(runs.length, (index) => present(runs[index]).revision > revision);
-    const run = present(runs[next - 1]);
+    const run = this.runOf(revision);
     return { writer: run.writer, counter: run.counter + (revision - run.revision) };
+  }
+
+  /** The first revision after this one that does not go on with its writer's next counter. */
+  endOfRun(revision: number): number {
+    const run = this.runOf(revision);
+    return run.revision + run.length;
   }
 
   /** The revisions that have this dot, ascending by hash. */
@@ -76,7 +94,16 @@ export class DotIndex {
     return twins[countBelow(twins, hash)]?.revision;
   }
 
-  private firstWith({ writer, counter }: Dot): number | undefined {
+  /** The revision that was first to use a dot. */
+  firstWith({ writer, counter }: Dot): number | undefined {
+    const last = this.extensible;
+    if (
+      last?.writer === writer &&
+      last.counter <= counter &&
+      counter < last.counter + last.length
+    ) {
+      return last.revision + (counter - last.counter);
+    }
     const runs = this.byWriter.get(writer) ?? [];
     const count = countStartingBy(runs, counter);
     const run = count > 0 ? runs[count - 1] : undefined;
@@ -84,8 +111,15 @@ export class DotIndex {
     return run.revision + (counter - run.counter);
   }
 
+  private runOf(revision: number): Run {
+    const { extensible, byRevision: runs } = this;
+    if (extensible !== undefined && revision >= extensible.revision) return extensible;
+    const next = firstIndexWhere(runs.length, (index) => present(runs[index]).revision > revision);
+    return present(runs[next - 1]);
+  }
+
   private twinsWith(dot: Dot): Twin[] | undefined {
-    return this.twins.size === 0 ? undefined : this.twins.get(keyOf(dot));
+    return this.hasTwins ? this.twins.get(keyOf(dot)) : undefined;
   }
 
   private addTwin(dot: Dot, first: number, revision: number): void {

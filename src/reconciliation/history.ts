@@ -1,4 +1,5 @@
 import { present } from '../runtime/invariant.js';
+import { firstIndexWhere } from '../runtime/search.js';
 import { DagWood, FIRST_POSITION, type TracePosition } from './dagwood.js';
 import { type Dot, DotIndex } from './dot-index.js';
 import { IntList } from './int-list.js';
@@ -12,6 +13,13 @@ export interface ChangeName extends Dot {
 /** A set of revisions that holds the ancestors of each. `undefined` stands for all of them. */
 export type Past = VersionVector | undefined;
 
+/** Revisions of which each but the first follows the last alone, with its writer's next counter. */
+export interface Strand {
+  readonly dot: Dot;
+  readonly parents: readonly number[];
+  readonly length: number;
+}
+
 /**
  * The changes of one subject. A revision is a change's number in the order that this node applied
  * them; DagWood says which precedes which.
@@ -22,7 +30,10 @@ export class History {
   private readonly branches = new IntList();
   private readonly positions = new IntList();
   private readonly revisionsByBranch = new Map<number, IntList>();
-  private readonly headSet = new Set<number>();
+  /** Each revision that does not just follow the last: its number, how many parents, and those. */
+  private readonly joints = new IntList();
+  /** All but the newest revision, which is always a head. */
+  private readonly olderHeads = new Set<number>();
 
   constructor(private readonly hashOf: (revision: number) => string) {
     this.dots = new DotIndex(hashOf);
@@ -37,27 +48,58 @@ export class History {
   }
 
   get headCount(): number {
-    return this.headSet.size;
+    return this.length === 0 ? 0 : this.olderHeads.size + 1;
   }
 
   /** The revisions that no other follows. */
   heads(): number[] {
-    return [...this.headSet];
+    if (this.length === 0) return [];
+    return this.olderHeads.size === 0 ? [this.length - 1] : [...this.olderHeads, this.length - 1];
   }
 
   /** Adds the next revision. `hashOf` must already answer for it. */
   add(dot: Dot, parents: readonly number[]): void {
-    const revision = this.length;
+    const newest = this.length - 1;
+    if (parents.length === 1 && parents[0] === newest) {
+      const branch = this.branches.get(newest);
+      this.place(dot, branch, this.dagWood.extend(branch, 1));
+      return;
+    }
     const { branch, position } = this.dagWood.newPositionAfter(
       parents.length === 0 ? [this.dagWood.root()] : parents.map((at) => this.positionOf(at)),
     );
-    this.branches.push(branch);
-    this.positions.push(position);
     if (position === FIRST_POSITION) this.revisionsByBranch.set(branch, new IntList());
-    this.revisionsOn(branch).push(revision);
-    this.dots.add(dot, revision);
-    for (const parent of parents) this.headSet.delete(parent);
-    this.headSet.add(revision);
+    for (const value of [this.length, parents.length, ...parents]) this.joints.push(value);
+    this.place(dot, branch, position);
+    if (newest >= 0) this.olderHeads.add(newest);
+    for (const parent of parents) this.olderHeads.delete(parent);
+  }
+
+  /** All revisions, in order. */
+  *strands(): Iterable<Strand> {
+    const joints = this.joints.view();
+    for (let revision = 0, at = 0; revision < this.length;) {
+      let parents = [revision - 1];
+      if (joints[at] === revision) {
+        parents = [...joints.subarray(at + 2, at + 2 + present(joints[at + 1]))];
+        at += 2 + parents.length;
+      }
+      const end = Math.min(joints[at] ?? this.length, this.dots.endOfRun(revision));
+      yield { dot: this.dots.dotOf(revision), parents, length: end - revision };
+      revision = end;
+    }
+  }
+
+  /** Adds the next of the {@link strands} of another history. */
+  addStrand({ dot, parents, length }: Strand): void {
+    this.add(dot, parents);
+    const [revision, count] = [this.length, length - 1];
+    if (count === 0) return;
+    const branch = this.branches.get(revision - 1);
+    this.branches.pushSeries(branch, 0, count);
+    this.positions.pushSeries(this.dagWood.extend(branch, count) - count + 1, 1, count);
+    this.revisionsOn(branch).pushSeries(revision, 1, count);
+    this.dots.extend(count);
   }
 
   /** The revision of the change with this dot and hash. */
@@ -135,6 +177,16 @@ export class History {
     return this.positions.get(revision) <= past.get(this.branches.get(revision));
   }
 
+  /** The end of a stretch from `first` on that lies all in a past, or all out of it. */
+  endOfAlike(past: VersionVector, first: number): number {
+    const branch = this.branches.get(first);
+    const revisions = this.revisionsOn(branch);
+    const index = this.positions.get(first) - FIRST_POSITION;
+    const held = past.get(branch) - FIRST_POSITION + 1;
+    const countMax = (index < held ? held : revisions.length) - index;
+    return first + firstIndexWhere(countMax, (at) => revisions.get(index + at) > first + at);
+  }
+
   /** Visits each revision that is in just one of two pasts, and says whether that is `to`. */
   differences(
     from: VersionVector,
@@ -152,13 +204,15 @@ export class History {
   /** What a change with this past calls a revision. Every node gives the same name. */
   nameOf(revision: number, past: Past): ChangeName {
     const dot = this.dots.dotOf(revision);
-    const twin = this.seenWith(dot, past).indexOf(revision);
+    const isSole = past === undefined && !this.dots.hasTwins;
+    const twin = isSole ? 0 : this.seenWith(dot, past).indexOf(revision);
     return { writer: dot.writer, counter: dot.counter, twin };
   }
 
   /** The revision that a change with this past means by a name, if there is one. */
   resolve(name: ChangeName, past: Past): number | undefined {
-    return this.seenWith(name, past)[name.twin];
+    if (past !== undefined || this.dots.hasTwins) return this.seenWith(name, past)[name.twin];
+    return name.twin === 0 ? this.dots.firstWith(name) : undefined;
   }
 
   /** A total order of changes that is the same on every node. */
@@ -175,10 +229,20 @@ export class History {
     return past === undefined ? revisions : revisions.filter((at) => this.includes(past, at));
   }
 
+  private place(dot: Dot, branch: number, position: number): void {
+    const revision = this.length;
+    this.branches.push(branch);
+    this.positions.push(position);
+    this.revisionsOn(branch).push(revision);
+    this.dots.add(dot, revision);
+  }
+
   private includesEveryHead(revisions: readonly number[]): boolean {
-    if (revisions.length < this.headSet.size) return false;
-    if (revisions.length === 1) return this.headSet.has(present(revisions[0]));
-    return new Set(revisions.filter((at) => this.headSet.has(at))).size === this.headSet.size;
+    const { olderHeads } = this;
+    if (revisions.length < this.headCount) return false;
+    if (this.length > 0 && !revisions.includes(this.length - 1)) return false;
+    if (olderHeads.size === 0) return true;
+    return new Set(revisions.filter((at) => olderHeads.has(at))).size === olderHeads.size;
   }
 
   private positionOf(revision: number): TracePosition {

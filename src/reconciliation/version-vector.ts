@@ -21,7 +21,7 @@ export class VersionVector {
   ) {}
 
   get(branch: number): number {
-    if (branch >= 2 ** (this.height * SLOT_BITS)) return 0;
+    if (this.height * SLOT_BITS < 32 && branch >>> (this.height * SLOT_BITS) > 0) return 0;
     let trie = this.root;
     for (let height = this.height; typeof trie === 'object'; height--) {
       trie = trie[slotOf(branch, height)];

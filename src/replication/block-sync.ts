@@ -45,6 +45,9 @@ export interface BlockSyncOptions {
   readonly isLinked: (from: NodeId, to: NodeId) => boolean;
 }
 
+/** How a peer hears of new blocks. */
+type Way = 'push' | 'announce' | 'confirm';
+
 interface Session {
   readonly server: PageServer;
   readonly announce: () => void;
@@ -67,6 +70,9 @@ export class BlockSync {
   private readonly puller: Puller;
   private readonly uninformed = new Set<Peer>();
   private readonly announcer: Coalescer;
+  /** Those that should have had a block from its own node. They are told in case they did not. */
+  private readonly unconfirmed = new Set<Peer>();
+  private readonly confirmer: Coalescer;
 
   constructor(private readonly options: BlockSyncOptions) {
     this.quotas = new Quotas(options.membership, options.clock);
@@ -75,10 +81,12 @@ export class BlockSync {
     this.puller = new Puller(options.ledger, options.commit, options.clock, (node) =>
       Math.max(this.quotas.delayMs(node), this.waste.delayMs(node), options.room.delayMs),
     );
-    this.announcer = new Coalescer(options.clock, ANNOUNCE_DELAY_MS, () => {
-      for (const peer of this.uninformed) peer.whenClear(this.sessionOf(peer).announce);
-      this.uninformed.clear();
-    });
+    this.announcer = new Coalescer(options.clock, ANNOUNCE_DELAY_MS, () =>
+      this.announceTo(this.uninformed),
+    );
+    this.confirmer = new Coalescer(options.clock, ANNOUNCE_DELAY_MS, () =>
+      this.announceTo(this.unconfirmed),
+    );
   }
 
   get isPulling(): boolean {
@@ -103,6 +111,7 @@ export class BlockSync {
     this.sessions.get(peer)?.resumption?.cancel();
     this.sessions.delete(peer);
     this.uninformed.delete(peer);
+    this.unconfirmed.delete(peer);
     this.puller.remove(peer);
   }
 
@@ -119,12 +128,13 @@ export class BlockSync {
 
   stop(): void {
     this.announcer.cancel();
+    this.confirmer.cancel();
     for (const { resumption } of this.sessions.values()) resumption?.cancel();
   }
 
   /** Sends a pack that this node has just signed. */
   publish(pack: Pack): void {
-    this.spread(pack, undefined, () => true);
+    this.spread(pack, undefined, () => 'push');
   }
 
   receive(peer: Peer, message: SyncMessage): void {
@@ -145,6 +155,11 @@ export class BlockSync {
       case 'page':
         this.puller.receivePage(peer, message.more, () => this.takePage(peer, message));
     }
+  }
+
+  private announceTo(peers: Set<Peer>): void {
+    for (const peer of peers) peer.whenClear(this.sessionOf(peer).announce);
+    peers.clear();
   }
 
   private serve(peer: Peer, session: Session): void {
@@ -180,7 +195,7 @@ export class BlockSync {
       const signers = [...new Set(verdict.pack.blocks.map((block) => block.node))];
       const hearsItself = ({ id }: Peer): boolean =>
         signers.every((signer) => signer === id || isLinked(id, signer));
-      this.spread(verdict.pack, source, (peer) => !hearsItself(peer));
+      this.spread(verdict.pack, source, (peer) => (hearsItself(peer) ? 'confirm' : 'push'));
     }
   }
 
@@ -200,7 +215,7 @@ export class BlockSync {
     }
     this.accept(source, verdict.pack);
     // A catch-up is not pushed on: the other peers probably have it already.
-    this.spread(verdict.pack, source, () => false);
+    this.spread(verdict.pack, source, () => 'announce');
     return 'new';
   }
 
@@ -221,12 +236,17 @@ export class BlockSync {
     return 'bad';
   }
 
-  private spread(pack: Pack, source: Peer | undefined, shouldPush: (peer: Peer) => boolean): void {
+  private spread(pack: Pack, source: Peer | undefined, wayTo: (peer: Peer) => Way): void {
     this.options.grown();
     let push: Uint8Array | undefined;
     for (const peer of this.sessions.keys()) {
       if (peer === source) continue;
-      if (shouldPush(peer) && !peer.isCongested) {
+      const way = wayTo(peer);
+      if (way === 'confirm') {
+        this.unconfirmed.add(peer);
+        // Every node does this to every other, so the rate is bounded for a node and not for a link.
+        this.confirmer.request(ANNOUNCE_DELAY_MS * this.sessions.size);
+      } else if (way === 'push' && !peer.isCongested) {
         push ??= encodeMessage({ type: 'push', pack: pack.bytes });
         peer.sendEncoded(push);
       } else {

@@ -4,13 +4,13 @@ import type { GroupCommit } from '../storage/group-commit.js';
 import type { Steps } from './steps.js';
 
 /** How long items run before clients and peers get their turn. */
-const TURN_MS = 4;
+const TURN_MS = 2;
 
 /**
  * The items of one lane run one after another, so none sees another half done. Indexing and
  * searching share a lane, which is why a search sees one state of the index throughout.
  */
-export type Lane = 'index' | 'merge' | 'compare' | 'list' | 'history';
+export type Lane = 'index' | 'merge' | 'compare' | 'list' | 'history' | 'snapshot';
 
 interface Item {
   /** Says whether it has finished. */

@@ -8,7 +8,7 @@ import { commonPrefixesOf, suffixArrayOf } from './suffix-array.js';
 import { at } from './symbols.js';
 
 const NONE = -1;
-const WORK_PER_STEP = 32_768;
+const WORK_PER_STEP = 8192;
 
 /** A stretch that two texts both have. */
 export interface Run {

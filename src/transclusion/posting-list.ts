@@ -19,17 +19,24 @@ export class PostingList {
   /** Of pairs in any order. Packing each key with its index spares the sort a comparator. */
   static of(keys: readonly number[], values: readonly number[]): PostingList {
     const order = new Float64Array(keys.length);
-    keys.forEach((key, index) => (order[index] = key * INDEX_BOUND + index));
+    for (let index = 0; index < keys.length; index++) {
+      order[index] = (keys[index] ?? 0) * INDEX_BOUND + index;
+    }
     order.sort();
     const list = PostingList.withRoomFor(keys.length);
-    let group: number[] = [];
-    order.forEach((packed, rank) => {
-      const key = Math.floor(packed / INDEX_BOUND);
-      group.push(values[packed - key * INDEX_BOUND] ?? 0);
-      if ((order[rank + 1] ?? Infinity) < (key + 1) * INDEX_BOUND) return;
-      for (const value of group.length === 1 ? group : oddOnes(group)) list.push(key, value);
-      group = [];
-    });
+    for (let rank = 0; rank < order.length;) {
+      const key = Math.floor((order[rank] ?? 0) / INDEX_BOUND);
+      const base = key * INDEX_BOUND;
+      let end = rank + 1;
+      while (end < order.length && (order[end] ?? 0) < base + INDEX_BOUND) end++;
+      if (end === rank + 1) {
+        list.push(key, values[(order[rank] ?? 0) - base] ?? 0);
+      } else {
+        const group = Array.from(order.subarray(rank, end), (packed) => values[packed - base] ?? 0);
+        for (const value of oddOnes(group)) list.push(key, value);
+      }
+      rank = end;
+    }
     return list;
   }
 
@@ -74,10 +81,12 @@ export class PostingList {
     const merged = PostingList.withRoomFor(this.count + other.count);
     let [ours, theirs] = [0, 0];
     while (ours < this.count && theirs < other.count) {
+      const ourKey = this.keyAt(ours);
+      const theirKey = other.keyAt(theirs);
       const order =
-        this.keyAt(ours) - other.keyAt(theirs) || this.valueAt(ours) - other.valueAt(theirs);
-      if (order < 0) merged.push(this.keyAt(ours), this.valueAt(ours));
-      if (order > 0) merged.push(other.keyAt(theirs), other.valueAt(theirs));
+        ourKey === theirKey ? this.valueAt(ours) - other.valueAt(theirs) : ourKey - theirKey;
+      if (order < 0) merged.push(ourKey, this.valueAt(ours));
+      else if (order > 0) merged.push(theirKey, other.valueAt(theirs));
       if (order <= 0) ours++;
       if (order >= 0) theirs++;
     }

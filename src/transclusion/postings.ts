@@ -5,8 +5,6 @@ import { Bucket, bucketCountFor, bucketOf, encodeBucket, firstKeyOf } from './bu
 import { oddOnes, PostingList } from './posting-list.js';
 import type { Steps } from './steps.js';
 
-/** A lookup reads every run, so each is kept this many times as large as all the smaller ones. */
-const RUN_RATIO = 8;
 const UNWRITTEN_MAX = 2 ** 16;
 const BUCKETS_PER_STEP = 32;
 
@@ -52,8 +50,8 @@ export class Postings {
   }
 
   /** How many runs a merge would join. */
-  get crowding(): number {
-    return this.crowdedRuns().length;
+  crowding(ratio: number): number {
+    return this.crowdedRuns(ratio).length;
   }
 
   toggle(key: number, value: number): void {
@@ -107,8 +105,8 @@ export class Postings {
   }
 
   /** One merge runs at a time. Meanwhile pairs may be toggled and looked up. */
-  *merge(): Steps {
-    const inputs = this.crowdedRuns();
+  *merge(ratio: number): Steps {
+    const inputs = this.crowdedRuns(ratio);
     if (inputs.length === 0) return;
     if (this.unfinished !== undefined) this.deleteRun(this.unfinished);
     const output = this.newRun(inputs.reduce((sum, { size }) => sum + size, 0));
@@ -135,13 +133,13 @@ export class Postings {
     this.writeDirectory();
   }
 
-  /** The smallest runs, up to the largest that is not far enough ahead of those below it. */
-  private crowdedRuns(): Run[] {
+  /** The smallest runs, up to the largest that is less than `ratio` times those below it. */
+  private crowdedRuns(ratio: number): Run[] {
     const ascending = this.runs.toSorted((a, b) => a.size - b.size);
     let count = 0;
     let below = 0;
     ascending.forEach(({ size }, index) => {
-      if (size < RUN_RATIO * below) count = index + 1;
+      if (size < ratio * below) count = index + 1;
       below += size;
     });
     return ascending.slice(0, count);

@@ -79,6 +79,8 @@ export function* sharersOf(index: TextIndex, query: Query): Steps<Map<number, Sh
 /** One part of a query. Each candidate tile is read once, however many hold it. */
 class Inquiry {
   private readonly sightings = new Map<number, Sighting[]>();
+  /** The query in stretches, each with the fingerprints of the passages that end in it. */
+  private readonly stretches: (Range & { readonly fingerprints: ReadonlySet<number> })[] = [];
   /** For passages longer than a tile's overlap allows for: each holder's candidates. */
   private readonly candidates = new Map<number, Set<string>>();
 
@@ -94,6 +96,7 @@ class Inquiry {
     const numbers = yield* this.candidateTiles(symbols);
     const held = yield* holdersOf(index, numbers, query.wants);
     if (held.size === 0) return;
+    if (held.size < this.stretches.length / 4) yield* this.blankUnshared(symbols, held.keys());
     const table = yield* GramTable.of(symbols, query.lengthMin);
     for (const [number, holders] of held) yield* this.examine(table, number, holders);
     for (const [id, names] of this.candidates) yield* this.examineHolder(table, id, names);
@@ -134,9 +137,29 @@ class Inquiry {
     const { index, query } = this;
     if (query.lengthMin < PASSAGE_LENGTH_MIN) return everyTile(index);
     const fingerprints = new Set<number>();
-    yield* inParts(symbols.length, (from, to) => addFingerprints(fingerprints, symbols, from, to));
+    yield* inParts(symbols.length, (start, end) => {
+      const own = addFingerprints(new Set(), symbols, start, end);
+      for (const fingerprint of own) fingerprints.add(fingerprint);
+      this.stretches.push({ start, end, fingerprints: own });
+    });
     for (const fingerprint of fingerprints) query.fingerprints?.add(fingerprint);
     return yield* tilesWith(index, fingerprints);
+  }
+
+  /** A long text mostly shares little, and a table of all its grams would be most of the search. */
+  private *blankUnshared(symbols: Int32Array, numbers: Iterable<number>): Steps {
+    const theirs = new Set<number>();
+    for (const number of numbers) {
+      addFingerprints(theirs, present(this.index.tiles.numbered(number)).symbols());
+      yield;
+    }
+    let keptUpTo = 0;
+    for (const { start, end, fingerprints } of this.stretches) {
+      if (![...fingerprints].some((fingerprint) => theirs.has(fingerprint))) continue;
+      symbols.fill(NEVER, keptUpTo, Math.max(start - PASSAGE_LENGTH_MIN + 1, keptUpTo));
+      keptUpTo = end;
+    }
+    symbols.fill(NEVER, keptUpTo);
   }
 
   private *examine(table: GramTable, number: number, holders: readonly number[]): Steps {

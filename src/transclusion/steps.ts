@@ -3,7 +3,7 @@
 /** It yields wherever it may be interrupted, which is at least every few milliseconds. */
 export type Steps<Result = void> = Generator<void, Result, void>;
 
-const ITEMS_PER_STEP = 32_768;
+const ITEMS_PER_STEP = 8192;
 
 /** Runs a loop over `count` items in ascending parts. The hot code stays in a plain function. */
 export function* inParts(count: number, run: (from: number, to: number) => void): Steps {

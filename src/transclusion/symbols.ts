@@ -41,19 +41,23 @@ export function symbolsOfPair(a: Edition, b: Edition): [Int32Array, Int32Array] 
   return [convert(a, CODE_POINT_BOUND), convert(b, CODE_POINT_BOUND + 1)];
 }
 
+/** What the oldest symbol of a rolling hash has been multiplied by when it leaves. */
+export function scaleOf(length: number, factor: number): number {
+  let scale = 1;
+  for (let count = 0; count < length; count++) scale = Math.imul(scale, factor);
+  return scale;
+}
+
 /** A hash of the last `length` symbols of a text, as it is read from the start. */
 export class RollingHash {
   private value = 0;
-  /** What the oldest symbol has been multiplied by when it leaves. */
   private readonly scale: number;
 
   constructor(
     private readonly length: number,
     private readonly factor: number,
   ) {
-    let scale = 1;
-    for (let count = 0; count < length; count++) scale = Math.imul(scale, factor);
-    this.scale = scale;
+    this.scale = scaleOf(length, factor);
   }
 
   /** Takes in the next symbol, and gives the hash of the gram that ends with it. */

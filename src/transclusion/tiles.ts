@@ -1,5 +1,5 @@
 import { ByteReader, ByteWriter } from '../ledger/bytes.js';
-import { chunkOf, type ChunkSource, scramble } from '../ledger/chunks.js';
+import { CHUNK_BYTES_MIN, chunkOf, type ChunkSource, scramble } from '../ledger/chunks.js';
 import { Domain, HASH_BYTES, hashOf } from '../ledger/hash.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { DamageError, getRequired } from '../storage/store.js';
@@ -99,8 +99,9 @@ export class Tiles {
 
   /** The holder must not hold it yet. */
   hold(tile: Tile, holder: number): void {
-    const isKnown = this.store.get(indexKeys.name(tile.name)) !== undefined;
-    this.holders.toggle(scramble(isKnown ? this.numberOf(tile.name) : this.add(tile)), holder);
+    const known = this.store.get(indexKeys.name(tile.name));
+    const number = known === undefined ? this.add(tile) : new ByteReader(known).uint();
+    this.holders.toggle(scramble(number), holder);
   }
 
   /** The holder must hold each of them. A tile goes with its last holder. */
@@ -116,9 +117,9 @@ export class Tiles {
 
   private add(tile: Tile): number {
     const number = this.freeNumbers.pop() ?? this.newNumber();
-    const { hash } = chunkOf(tile.own);
+    const hash = tile.own.length < CHUNK_BYTES_MIN ? undefined : chunkOf(tile.own).hash;
     const out = new ByteWriter().hex(tile.name).text(tile.overlap);
-    if (this.chunks(hash) === undefined) out.flag(false).raw(tile.own);
+    if (hash === undefined || this.chunks(hash) === undefined) out.flag(false).raw(tile.own);
     else out.flag(true).hex(hash);
     this.store.put(indexKeys.tile(number), out.view());
     this.store.put(indexKeys.name(tile.name), new ByteWriter().uint(number).finish());

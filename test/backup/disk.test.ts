@@ -20,7 +20,7 @@ import { scratchFolder } from '../support/folders.js';
 import { sized } from '../support/size.js';
 
 /** Of the fixture. */
-const WORKS = 5;
+const WORKS = 6;
 
 beforeEach(() => {
   const progress = vi.spyOn(process.stderr, 'write').mockReturnValue(true);

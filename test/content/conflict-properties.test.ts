@@ -50,6 +50,7 @@ class Session {
     const writer = dice.below(this.copies.length);
     const copy = this.copies[writer];
     if (dice.chance(0.4)) deliver(dice, copy, this.changes, dice.pick([1, 3, 100]));
+    if (writer % 2 === 1 && copy.changes.length % 3 === 0) copy.reload();
     const dot = { writer: writer + 2, counter: copy.changes.length };
     const roll = dice.below(100);
     if (roll < 20 && copy.conflicts().length > 0) this.resolve(copy, dot);
@@ -92,6 +93,8 @@ class Session {
   finish() {
     this.copies.push(new WorkCopy(this.creation));
     for (const copy of this.copies) deliver(this.dice, copy, this.changes, Infinity);
+    const [, reloaded] = this.copies;
+    expect(reloaded.work.snapshot()).toEqual(reloaded.replayed().work.snapshot());
   }
 }
 

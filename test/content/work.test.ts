@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { draftRestore } from '../../src/content/drafting.js';
 import { WorkView } from '../../src/content/work-view.js';
 import { generateTrace, patchesOf, randomText, textsAfter, traceOrSkip } from '../support/edits.js';
 import { eachSeed, testDice } from '../support/seeded.js';
@@ -64,6 +65,18 @@ describe('the weave, against the naive model', () => {
       );
       expect(new Set(retries).size).toBe(1);
     }));
+
+  it('judges text that was deleted and revived together once, and not by the character', () => {
+    const copy = new WorkCopy(WorkCopy.creation('x'.repeat(500)));
+    const [creation] = copy.changes;
+    copy.edit({ writer: 2, counter: 1 }, [splice(0, 500, '')]);
+    copy.takeHonest(
+      copy.assert({ writer: 2, counter: 2 }, draftRestore(copy.view(), copy.view([creation]))),
+    );
+    const judged = vi.spyOn(copy.view().parts.woven.fates, 'isDeleted');
+    expect(copy.textAt(1)).toBe('');
+    expect(judged.mock.calls.length).toBeLessThan(10);
+  });
 
   it('keeps every revision of a long generated trace', () => {
     expectEveryRevision(generateTrace(testDice(), 20_000));

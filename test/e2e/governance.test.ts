@@ -61,7 +61,7 @@ describe('four nodes that start at once and name each other', () => {
     const [primary, second, third, fourth] = await primaryFirst(await Host.mesh(4));
     const [newcomer, another] = await Promise.all((await Host.many(2)).map((host) => host.init()));
     await primary.program.kill('SIGKILL');
-    // A command gives up after 10 s. `npm run bench -- governance` gives the time that it takes.
+    // A command gives up after 10 s. `npm run bench -- latency` gives the time that it takes.
     expect(await third.federation('admit', newcomer)).toMatchObject({ code: 0, stderr: '' });
     expect((await (await third.connect()).call('governance_status')).view).toBeGreaterThan(0);
 

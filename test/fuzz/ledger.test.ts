@@ -4,7 +4,7 @@ import { ByteReader, ByteWriter, DecodeError } from '../../src/ledger/bytes.js';
 import { sealEnvelope } from '../../src/ledger/envelope.js';
 import { decodePack, findForgery } from '../../src/ledger/pack.js';
 import { Refusal } from '../../src/runtime/refusal.js';
-import { forgers, randomBlocks } from '../ledger/random-blocks.js';
+import { forgers, randomBlocks, streakyChanges } from '../ledger/random-blocks.js';
 import { Cluster } from '../support/cluster.js';
 import { packOf } from '../support/forger.js';
 import { fuzz, wrapped } from './harness.js';
@@ -12,7 +12,7 @@ import { fuzz, wrapped } from './harness.js';
 /** The pack itself, and each of its columns, so that damage gets past the envelope. */
 function samplesOf(pack) {
   const input = new ByteReader(pack[0] === 1 ? inflateRawSync(pack.subarray(1)) : pack.slice(1));
-  const columns = [input.sized(), input.sized(), input.sized()];
+  const columns = Array.from({ length: 4 }, () => input.sized());
   const sealed = (all) => sealEnvelope(all.map((column) => new ByteWriter().raw(column)));
   const inners = columns.map((column, at) => wrapped(column, (to) => sealed(columns.with(at, to))));
   return [pack, ...inners];
@@ -23,6 +23,7 @@ fuzz('blocks and packs', 800, (dice) => {
   const chunked = alice.creation(dice.bytes(6000).toString('hex'), { counter: 0 });
   const runs = [3, 3, 25].map((count) => randomBlocks(dice, count));
   runs.push([alice.block(null, [chunked])], randomBlocks(dice, 8).slice(5));
+  runs.push([alice.block(null, streakyChanges(dice, 30))]);
   const signed = new Set(runs.flat().map(({ hash }) => hash));
   return {
     samples: runs.flatMap((blocks) => samplesOf(packOf(...blocks))),

@@ -9,7 +9,7 @@ import { decodePack, findForgery } from '../../src/ledger/pack.js';
 import { MiB, PACK_BYTES_MAX, PACK_ITEMS_MAX } from '../../src/runtime/limits.js';
 import { packOf } from '../support/forger.js';
 import { check, eachSeed } from '../support/seeded.js';
-import { forgers, randomBlocks } from './random-blocks.js';
+import { forgers, randomBlocks, streakyChanges } from './random-blocks.js';
 
 const [alice, bob] = forgers;
 
@@ -24,6 +24,12 @@ describe('a pack', () => {
       expect(unsigned(decoded)).toEqual(unsigned(blocks));
       expect(findForgery(decoded)).toBeUndefined();
       expect(bytes.length).toBeLessThan(weightOfBlocks(blocks));
+    }));
+
+  it('gives back streaks of typing, of steps, and of neither', () =>
+    eachSeed(60, (dice) => {
+      const block = alice.block(null, streakyChanges(dice, 80));
+      expect(unsigned(decodePack(packOf(block)).blocks)).toEqual(unsigned([block]));
     }));
 
   it('keeps one signature for a chain of blocks', () => {

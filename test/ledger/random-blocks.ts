@@ -42,3 +42,24 @@ export function randomBlocks(dice, count) {
   }
   return blocks;
 }
+
+/** Changes that continue one another, in runs that vary one last byte, take one step, or neither. */
+export function streakyChanges(dice, count) {
+  const changes = [alice.creation('text', { counter: 0 })];
+  let next;
+  while (changes.length < count) {
+    const parent = dice.chance(0.95) ? changes.at(-1) : dice.pick(changes);
+    if (next === undefined || dice.chance(0.15)) {
+      const step = dice.bytes(8).map((byte) => (dice.chance(0.5) ? byte : 0));
+      next = dice.pick([
+        (body) => body.map((byte, at) => (at === body.length - 1 ? dice.below(256) : byte)),
+        (body) => body.map((byte, at) => byte + step[at % 8]),
+        () => new Uint8Array(dice.bytes(dice.below(8))),
+      ]);
+    }
+    const follows = { subject: subjectOf(parent), parents: [refOf(parent)] };
+    const body = next(parent.body);
+    changes.push(nameChange({ ...parent, ...follows, counter: parent.counter + 1, body }));
+  }
+  return changes;
+}

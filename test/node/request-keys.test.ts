@@ -70,10 +70,14 @@ describe('the number of a work', () => {
   it('stays with the first of two subjects that derive it', () => {
     const catalog = new Catalog(new StagedStore(new MemoryStore()), 'work');
     const subjects = ['f'.repeat(64), `${'f'.repeat(63)}e`];
-    const ids = subjects.map((subject) => catalog.add(subject));
+    const ids = subjects.map((subject) => {
+      const { id } = catalog.idOf(subject);
+      catalog.add(id, subject);
+      return id;
+    });
     expect(ids[1]).toBe(ids[0] + 1);
     expect(ids.every(Number.isSafeInteger)).toBe(true);
     expect(subjects.map((subject) => catalog.idOf(subject).id)).toEqual(ids);
-    expect(catalog.add('0'.repeat(64))).toBe(1004);
+    expect(catalog.idOf('0'.repeat(64)).id).toBe(1004);
   });
 });

@@ -118,6 +118,14 @@ describe('verify', () => {
     expect((await problemsAfter(prefix, position, damage))[0]).toMatch(expected);
   });
 
+  it('names a log that goes on past its last revision', async () => {
+    const store = await sound.copy();
+    const [key, segment] = [...(await store.entries('index/subject/'))].at(-1);
+    await store.write(new Map([[key.replace(/2$/, '3'), segment]]));
+    const { problems } = await verifyStore(store, new MemoryStore());
+    expect(problems).toEqual([expect.stringMatching(/the end of its log/)]);
+  });
+
   it('names a listed work that the ledger does not hold', async () => {
     const store = await sound.copy();
     const [entry] = (await store.entries('index/work/')).values();

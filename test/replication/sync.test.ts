@@ -3,7 +3,6 @@ import { KiB, MiB } from '../../src/runtime/limits.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { eachSeed } from '../support/seeded.js';
 
-/** Works that do not compress, so that bytes on the wire tell what was sent. */
 /** Indexing megabytes of noise would take most of these tests' time, and has no part in them. */
 class UnindexedCluster extends Cluster {
   async start(name, options = undefined) {
@@ -13,6 +12,7 @@ class UnindexedCluster extends Cluster {
   }
 }
 
+/** Works that do not compress, so that bytes on the wire tell what was sent. */
 async function fill(cluster, member, count, bytesEach) {
   for (let made = 0; made < count; made++) {
     member.create(cluster.dice.bytes((bytesEach * 3) / 4).toString('base64'));
@@ -46,6 +46,20 @@ describe('live changes', () => {
     const sent = await bytesSentDuring(cluster, () => fill(cluster, members[0], 1, 100 * KiB));
     expect(sent).toBeLessThan(4 * 80 * KiB);
     await expectConverged(members);
+  });
+
+  it('cite blocks from all over the archive, and no pack is read to find those', async () => {
+    const cluster = new UnindexedCluster();
+    const a = await cluster.start('a');
+    const { ledger } = a.node.replica;
+    const cited = [];
+    for (let count = 0; count < 24; count++) {
+      await fill(cluster, a, 1, 512 * KiB);
+      cited.push(...ledger.heads());
+    }
+    a.store.readKeys = [];
+    expect(cited.map((block) => ledger.find(block))).toEqual(cited);
+    expect(a.store.readKeys).toEqual([]);
   });
 });
 

@@ -7,7 +7,7 @@ import { byHash } from '../../src/ledger/hash.js';
 /** One copy of a work that makes and takes real changes, with no ledger or store under it. */
 export class WorkCopy {
   readonly changes = [];
-  readonly work = new Work((revision) => this.changes[revision].hash);
+  work = this.emptyWork();
 
   static creation(text, writer = 1) {
     return changeOf(null, { writer, counter: 0 }, [], draftCreation(text));
@@ -15,6 +15,24 @@ export class WorkCopy {
 
   constructor(creation) {
     this.take(creation);
+  }
+
+  /** Goes on from a snapshot, as a node does after a restart. */
+  reload() {
+    const columns = this.work.snapshot();
+    this.work = this.emptyWork();
+    this.work.restore(columns);
+  }
+
+  /** The same changes in the same order, never viewed or reloaded. */
+  replayed() {
+    const copy = new WorkCopy(this.changes[0]);
+    for (const change of this.changes) copy.take(change);
+    return copy;
+  }
+
+  emptyWork() {
+    return new Work((revision) => this.changes[revision].hash);
   }
 
   has(change) {

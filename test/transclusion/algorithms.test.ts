@@ -124,7 +124,8 @@ describe('postings', () => {
       const held = new Set();
       let store = new StagedStore(disk);
       let postings = new Postings(store, 'p/', () => {});
-      let merging = postings.merge();
+      let merges = 0;
+      let merging = postings.merge(8);
       for (let round = 0; round < 40; round++) {
         for (let count = dice.pick([1, 30, 1500]); count > 0; count--) {
           const [key, value] = [dice.pick(keys), 2 ** 52 + dice.below(12)];
@@ -132,7 +133,7 @@ describe('postings', () => {
           if (!held.delete(`${key} ${value}`)) held.add(`${key} ${value}`);
         }
         for (let count = dice.below(12); count > 0; count--)
-          if (merging.next().done) merging = postings.merge();
+          if (merging.next().done) merging = postings.merge(merges++ % 2 === 0 ? 8 : 1 / 4);
         const found = [...postings.lookUp(keys)].flatMap(([key, values]) =>
           values.map((value) => `${key} ${value}`),
         );
@@ -141,13 +142,13 @@ describe('postings', () => {
         if (!dice.chance(0.2)) continue;
         store = new StagedStore(disk);
         postings = new Postings(store, 'p/', () => {});
-        merging = postings.merge();
+        merging = postings.merge(8);
       }
 
       finish(merging);
       for (const pair of held) postings.toggle(...pair.split(' ').map(Number));
       postings.stage();
-      while (postings.crowding > 0) finish(postings.merge());
+      while (postings.crowding(8) > 0) finish(postings.merge(8));
       await store.flush();
       const left = [];
       for await (const key of disk.keys({ prefix: 'p/' })) left.push(key);

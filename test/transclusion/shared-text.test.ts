@@ -170,6 +170,17 @@ describe('the index of shared text', () => {
     expect(await sharing(a, id)).toEqual(new Map([[other, 200]]));
   });
 
+  it('finds a lone passage of a long text, wherever it lies about the end of a step', async () => {
+    const a = await new Cluster().start('a');
+    const text = prose(testDice(), 100_000);
+    const id = a.create(text);
+    for (const start of [0, 8192 - 50, 8192 - 49, 8192 - 1, 8192, 3 * 8192 - 20, 100_000 - 50]) {
+      const other = a.create(`#${text.slice(start, start + 50)}#`);
+      expect(await sharing(a, id), `at ${start}`).toEqual(new Map([[other, 50]]));
+      a.node.editor.setArchived(1, other, true);
+    }
+  });
+
   it('gives back its room when text is deleted', async () => {
     const cluster = new Cluster();
     const a = await cluster.start('a');

@@ -93,6 +93,11 @@ export class Claims {
     return claim;
   }
 
+  /** In the order that they were made. */
+  all(): RecordedClaim[] {
+    return [...this.byRevision.values()].flat();
+  }
+
   madeBy(revision: number): readonly RecordedClaim[] {
     return this.byRevision.get(revision) ?? [];
   }

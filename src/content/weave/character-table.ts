@@ -1,6 +1,5 @@
 import { present } from '../../runtime/invariant.js';
-import { firstIndexWhere } from '../../runtime/search.js';
-import { codePointLength, indexAfter } from '../code-points.js';
+import { codePointLength, hasSurrogate, indexAfter } from '../code-points.js';
 import type { Piece } from './piece.js';
 
 /** No piece crosses a page, which bounds the cost of finding, cutting and reading one. */
@@ -18,23 +17,25 @@ interface Page {
 export class CharacterTable {
   private readonly pages: Page[] = [];
   private count = 0;
-  private pieces = 0;
+  private piecesHeld = 0;
 
   get length(): number {
     return this.count;
   }
 
   get pieceCount(): number {
-    return this.pieces;
+    return this.piecesHeld;
   }
 
   /** Gives the next numbers to the code points of `text`. */
   append(text: string): void {
+    const isNarrow = !hasSurrogate(text);
     for (let from = 0; from < text.length;) {
       if (this.count % PAGE_LENGTH === 0) this.pages.push({ text: '', length: 0, pieces: [] });
       const page = this.pageOf(this.count);
-      const part = text.slice(from, indexAfter(text, from, PAGE_LENGTH - page.length));
-      const length = part.length === 1 ? 1 : codePointLength(part);
+      const room = PAGE_LENGTH - page.length;
+      const part = text.slice(from, isNarrow ? from + room : indexAfter(text, from, room));
+      const length = isNarrow ? part.length : codePointLength(part);
       page.text += part;
       page.length += length;
       this.count += length;
@@ -51,6 +52,18 @@ export class CharacterTable {
     return page.text.slice(from, indexAfter(page.text, from, length));
   }
 
+  /** Of every character, by number. */
+  wholeText(): string {
+    return this.pages.map((page) => page.text).join('');
+  }
+
+  /** By number. */
+  pieces(): Piece[] {
+    const all: Piece[] = [];
+    for (const page of this.pages) all.push(...page.pieces);
+    return all;
+  }
+
   pieceAt(character: number): Piece {
     const { pieces } = this.pageOf(character);
     return present(pieces[countStartingBy(pieces, character) - 1]);
@@ -59,13 +72,19 @@ export class CharacterTable {
   add(piece: Piece): void {
     const { pieces } = this.pageOf(piece.start);
     pieces.splice(countStartingBy(pieces, piece.start), 0, piece);
-    this.pieces++;
+    this.piecesHeld++;
+  }
+
+  /** For a piece whose numbers are above all others'. */
+  addLast(piece: Piece): void {
+    this.pageOf(piece.start).pieces.push(piece);
+    this.piecesHeld++;
   }
 
   remove(piece: Piece): void {
     const { pieces } = this.pageOf(piece.start);
     pieces.splice(countStartingBy(pieces, piece.start) - 1, 1);
-    this.pieces--;
+    this.piecesHeld--;
   }
 
   private pageOf(character: number): Page {
@@ -73,6 +92,13 @@ export class CharacterTable {
   }
 }
 
+/** Spelled out, because every edit comes here several times. */
 function countStartingBy(pieces: readonly Piece[], character: number): number {
-  return firstIndexWhere(pieces.length, (index) => present(pieces[index]).start > character);
+  let low = 0;
+  for (let high = pieces.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (present(pieces[middle]).start > character) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

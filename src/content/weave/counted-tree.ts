@@ -43,6 +43,13 @@ export class CountedTree<T extends Counted<T>> {
     this.root = nodeOf([], [first]);
   }
 
+  /** Replaces all items by these, which have their counts. */
+  fill(items: readonly T[]): void {
+    let level = inGroups(items).map((group) => nodeOf([], group));
+    while (level.length > 1) level = inGroups(level).map((group) => nodeOf(group, []));
+    this.root = present(level[0]);
+  }
+
   total(measure: Measure): number {
     return count(this.root, measure);
   }
@@ -71,6 +78,17 @@ export class CountedTree<T extends Counted<T>> {
       offset += countBefore(node.parent.children, node, measure);
     }
     return offset;
+  }
+
+  /** In order, the items that count for something under `measure`. */
+  items(measure: Measure): T[] {
+    const found: T[] = [];
+    const visit = (node: TreeNode<T>): void => {
+      for (const child of node.children) if (count(child, measure) > 0) visit(child);
+      for (const item of node.items) if (count(item, measure) > 0) found.push(item);
+    };
+    visit(this.root);
+    return found;
   }
 
   /** The next item that counts for something under `measure`. */
@@ -139,11 +157,18 @@ export class CountedTree<T extends Counted<T>> {
   }
 }
 
+/** Each has room to grow. */
+function inGroups<E>(entries: readonly E[]): E[][] {
+  const size = (3 * FANOUT_MAX) / 4;
+  const length = Math.ceil(entries.length / size);
+  return Array.from({ length }, (_, index) => entries.slice(index * size, (index + 1) * size));
+}
+
 function nodeOf<T extends Counted<T>>(children: TreeNode<T>[], items: T[]): TreeNode<T> {
   const node = { current: 0, woven: 0, base: 0, baseWoven: 0, parent: undefined, children, items };
   for (const child of children) child.parent = node;
   for (const item of items) item.holder = node;
-  for (const entry of [...children, ...items]) {
+  for (const entry of children.length > 0 ? children : items) {
     node.current += entry.current;
     node.woven += entry.woven;
     node.base += entry.base;

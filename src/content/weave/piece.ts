@@ -1,3 +1,4 @@
+import { present } from '../../runtime/invariant.js';
 import type { Counted, TreeNode } from './counted-tree.js';
 
 /**
@@ -73,4 +74,29 @@ export function lastUnder(root: Piece): Piece {
     piece = child;
   }
   return piece;
+}
+
+/** The subtree of `root`, in the order of the weave. It may be as deep as it is large. */
+export function inOrder(root: Piece): Piece[] {
+  const ordered: Piece[] = [];
+  const waiting = [root];
+  /** For each that waits, whether its left children have been put in line already. */
+  const areOpened = [false];
+  const wait = (children: readonly Piece[] | undefined): void => {
+    for (let index = (children?.length ?? 0) - 1; index >= 0; index--) {
+      waiting.push(present(children?.[index]));
+      areOpened.push(false);
+    }
+  };
+  for (let piece = waiting.pop(); piece !== undefined; piece = waiting.pop()) {
+    if (areOpened.pop() === true || piece.left === undefined) {
+      ordered.push(piece);
+      wait(piece.right);
+    } else {
+      waiting.push(piece);
+      areOpened.push(true);
+      wait(piece.left);
+    }
+  }
+  return ordered;
 }

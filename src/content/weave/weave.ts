@@ -1,9 +1,11 @@
 import { present } from '../../runtime/invariant.js';
 import { firstIndexWhere } from '../../runtime/search.js';
 import type { Side } from '../assertions.js';
+import type { ColumnReader, ColumnWriter } from '../columns.js';
 import { CharacterTable, PAGE_LENGTH } from './character-table.js';
 import { CountedTree, type Measure } from './counted-tree.js';
-import { firstUnder, lastUnder, Piece } from './piece.js';
+import { firstUnder, inOrder, lastUnder, Piece } from './piece.js';
+import { readPieces, writePieces } from './piece-columns.js';
 import type { Extent, Range, Span } from './stretches.js';
 
 /** The root of the tree, before the first character. It has only right children. */
@@ -66,6 +68,11 @@ export class Weave {
   /** The characters that make up a stretch of a text, or of the whole weave, in its order. */
   spans(measure: Measure, offset: number, length: number): Span[] {
     if (length === 0) return [];
+    if (offset === 0 && length === this.order.total(measure)) {
+      return this.order
+        .items(measure)
+        .map((piece) => ({ start: piece.start, length: piece.length }));
+    }
     const spans: Span[] = [];
     let [piece, skip] = this.order.locate(offset, measure);
     for (let left = length; ; skip = 0) {
@@ -185,6 +192,23 @@ export class Weave {
 
   setDeletedInBase(span: Span, isDeleted: boolean): void {
     this.update(span, (piece) => (piece.isDeletedInBase = isDeleted));
+  }
+
+  write(out: ColumnWriter): void {
+    out.next().text(this.characters.wholeText());
+    writePieces(out, this.root, this.characters);
+  }
+
+  /** Call it while the weave is empty. The base becomes the current text. */
+  read(input: ColumnReader): void {
+    this.characters.append(input.next().text());
+    readPieces(input, this.root, this.characters);
+    const pieces = inOrder(this.root);
+    for (const piece of pieces) {
+      piece.woven = piece.baseWoven = piece.length;
+      piece.current = piece.base = piece.isDeleted ? 0 : piece.length;
+    }
+    this.order.fill(pieces);
   }
 
   private attach(piece: Piece, parent: Piece, side: Side): Piece {

@@ -44,6 +44,7 @@ export class Transit {
   }
 
   release(share: Share): void {
+    if (this.shares.size === 0) return;
     this.total -= this.shares.get(share) ?? 0;
     this.shares.delete(share);
   }

@@ -32,7 +32,7 @@ export const jsonCodec: Codec<string> = {
     }
   },
 
-  encode: (frame) => stringifyExact({ v: PROTOCOL_VERSION, ...frame }),
+  encode: (frame) => `{"v":${PROTOCOL_VERSION},${stringifyExact(frame).slice(1)}`,
 };
 
 function idOf({ id }: Fields): number {

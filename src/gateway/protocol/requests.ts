@@ -1,5 +1,6 @@
 // From a name and a payload to a request, whichever codec carried them.
 import type { z } from 'zod';
+import { NESTING_MAX } from '../../runtime/limits.js';
 import { malformed, ProtocolError } from './errors.js';
 import { parseExact } from './exact-json.js';
 import type { Request } from './frames.js';
@@ -19,7 +20,8 @@ export function parseObject(bytes: Uint8Array): Fields {
   try {
     const text = utf8.decode(bytes);
     checkJsonItems(text);
-    new JsonOutline().check(text);
+    // Shorter JSON can pass no limit.
+    if (text.length > 2 * NESTING_MAX) new JsonOutline().check(text);
     value = parseExact(text);
   } catch (error) {
     if (error instanceof ProtocolError) throw error;
