@@ -1,41 +1,43 @@
 // What links cost an edit, and what the size of the library costs a search.
 import assert from 'node:assert/strict';
-import { MiB, PASSAGE_LENGTH_MIN } from '../src/runtime/limits.js';
-import { BenchNode, inScratchFolder, type Patch, showsAll } from './bench-node.js';
-import { NO_BIBLE, readChapters } from './bible.js';
-import { type Figure, median, medianOf, millisecondsOf } from './measure.js';
+import { KiB, MiB, PASSAGE_LENGTH_MIN } from '../../src/runtime/limits.js';
+import { readChapters } from '../bible.js';
+import { BenchNode, showsAll } from '../drivers/bench-node.js';
+import { counted, type Figure, type Report } from '../harness/figure.js';
+import { inTurns, median, medianOf, millisecondsOf } from '../harness/measure.js';
+import { scratchFolder } from '../harness/scratch.js';
+import { repeats, settings, sized } from '../harness/settings.js';
+import { Skipped } from '../harness/skipped.js';
+import type { Patch } from '../inputs/patch.js';
 
 const SESSION = 1;
 const LINKS = 1000;
 const WORK_LENGTH = 100_000;
-const EDITS = 10_000;
-const ROUNDS = 9;
-const GROWTH = 10;
+const EDITS = sized(10_000);
+const ROUNDS = repeats(9);
+const GROWTH = settings().isQuick ? 2 : 10;
+const LARGE_LENGTH = 2 * sized(MiB / 2);
+const LARGE_RUNS = repeats(3);
 /** Every so many chapters is asked about. */
 const SAMPLE_STEP = 12;
 const RUNS = { lengthMin: 2, filter: '', limit: 10_000 };
 
-export async function hypertext(): Promise<Figure[]> {
+export async function hypertext(report: Report): Promise<void> {
   const chapters = readChapters();
-  if (chapters.length === 0) {
-    process.stderr.write(`hypertext: ${NO_BIBLE}\n`);
-    return [];
-  }
+  if (chapters.length === 0) throw new Skipped("install Debian's bible-kjv");
   const whole = chapters.join('\n');
-  const megabyte = whole.slice(0, MiB);
-  return [
-    ...(await withNode((bench) => links(bench, whole.slice(0, WORK_LENGTH)))),
-    ...(await withNode((usual) => withNode((large) => searches(usual, large, chapters)))),
-    ...(await withNode((bench) => largeWorks(bench, 'prose', megabyte))),
-    ...(await withNode((bench) => largeWorks(bench, 'one letter', 'a'.repeat(MiB)))),
+  const parts = [
+    (bench: BenchNode) => links(bench, whole.slice(0, WORK_LENGTH)),
+    (usual: BenchNode) => withNode((large) => searches(usual, large, chapters)),
+    (bench: BenchNode) => largeWorks(bench, 'prose', whole.slice(0, LARGE_LENGTH)),
+    (bench: BenchNode) => largeWorks(bench, 'one letter', 'a'.repeat(LARGE_LENGTH)),
   ];
+  for (const part of parts) for (const figure of await withNode(part)) report(figure);
 }
 
-function withNode(measure: (bench: BenchNode) => Promise<Figure[]>): Promise<Figure[]> {
-  return inScratchFolder(async (folder) => {
-    const bench = await BenchNode.start(folder);
-    return measure(bench).finally(() => bench.stop());
-  });
+async function withNode(measure: (bench: BenchNode) => Promise<Figure[]>): Promise<Figure[]> {
+  const bench = await BenchNode.start(scratchFolder());
+  return measure(bench).finally(() => bench.stop());
 }
 
 /** The two works take turns, so that both meet the same conditions. */
@@ -52,7 +54,7 @@ async function links(bench: BenchNode, text: string): Promise<Figure[]> {
     0,
     'x',
   ]);
-  const [without, withLinks] = await inTurns([plain, linked], ROUNDS, async (id) => {
+  const [without, withLinks] = await mediansOf([plain, linked], ROUNDS, async (id) => {
     await bench.indexed();
     return (1000 * (await millisecondsOf(() => bench.edit(id, patches)))) / EDITS;
   });
@@ -89,7 +91,7 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
     { bench: usual, ids },
     { bench: large, ids: idsInLarge },
   ] as const;
-  const [refs, refsInLarge] = await inTurns(sides, ROUNDS, async ({ bench, ids }) => {
+  const [refs, refsInLarge] = await mediansOf(sides, ROUNDS, async ({ bench, ids }) => {
     const sample = ids.filter((_, at) => at % SAMPLE_STEP === 0);
     const total = await millisecondsOf(async () => {
       for (const id of sample)
@@ -107,11 +109,12 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
     );
     assert.equal(found.items[0]?.title, 'Isaiah 37');
   }
-  const [word, wordInLarge] = await inTurns(sides, ROUNDS, ({ bench }) =>
+  const [word, wordInLarge] = await mediansOf(sides, ROUNDS, ({ bench }) =>
     millisecondsOf(() =>
       bench.node.hypertext.searches.occurrences('Sennacherib', { limit: 100 }, showsAll),
     ),
   );
+  const grown = counted(GROWTH * chapters.length);
   return [
     { what: 'indexing 1,189 chapters', value: indexing, unit: 'ms' },
     {
@@ -120,9 +123,9 @@ async function searches(usual: BenchNode, large: BenchNode, chapters: string[]):
       unit: 'MB',
     },
     { what: 'find refs, among 1,189 works', value: refs, unit: 'ms' },
-    { what: 'find refs, among 11,890 works', value: refsInLarge, unit: 'ms' },
+    { what: `find refs, among ${grown} works`, value: refsInLarge, unit: 'ms' },
     { what: 'find one word, among 1,189 works', value: word, unit: 'ms' },
-    { what: 'find one word, among 11,890 works', value: wordInLarge, unit: 'ms' },
+    { what: `find one word, among ${grown} works`, value: wordInLarge, unit: 'ms' },
   ];
 }
 
@@ -133,30 +136,32 @@ async function largeWorks(bench: BenchNode, what: string, text: string): Promise
   const other = bench.create(text);
   await bench.edit(other, [[text.length / 2, 1, '#']]);
   await bench.indexed();
-  const refs = await medianOf(3, () =>
+  const refs = await medianOf(LARGE_RUNS, () =>
     millisecondsOf(() => searches.references(id, PASSAGE_LENGTH_MIN, 1, showsAll)),
   );
   assert.equal((await comparisons.runs(id, other, RUNS)).items[0]?.length, text.length / 2);
-  const compare = await medianOf(3, () => millisecondsOf(() => comparisons.runs(id, other, RUNS)));
+  const compare = await medianOf(LARGE_RUNS, () =>
+    millisecondsOf(() => comparisons.runs(id, other, RUNS)),
+  );
+  const subject = `${counted(Math.round(text.length / KiB))} KiB of ${what}`;
   return [
-    { what: `1 MiB of ${what}: indexing`, value: indexing, unit: 'ms' },
-    { what: `1 MiB of ${what}: find refs, to a near copy`, value: refs, unit: 'ms' },
-    { what: `1 MiB of ${what}: shared regions with it`, value: compare, unit: 'ms' },
+    { what: `${subject}: indexing`, value: indexing, unit: 'ms' },
+    { what: `${subject}: find refs, to a near copy`, value: refs, unit: 'ms' },
+    { what: `${subject}: shared regions with it`, value: compare, unit: 'ms' },
   ];
 }
 
 /** The median for each of two subjects. */
-async function inTurns<Subject>(
+async function mediansOf<Subject>(
   [first, second]: readonly [Subject, Subject],
   rounds: number,
   sample: (subject: Subject) => Promise<number>,
 ): Promise<[number, number]> {
-  const values: [number[], number[]] = [[], []];
-  while (values[0].length < rounds) {
-    values[0].push(await sample(first));
-    values[1].push(await sample(second));
-  }
-  return [median(values[0]), median(values[1])];
+  const samples = await inTurns(rounds, {
+    first: () => sample(first),
+    second: () => sample(second),
+  });
+  return [median(samples.first), median(samples.second)];
 }
 
 function enciphered(text: string, shift: number): string {

@@ -1,10 +1,14 @@
 // Whether merging two long branches takes time in proportion to their edits.
 import assert from 'node:assert/strict';
-import { BenchNode, inScratchFolder, type Patch } from './bench-node.js';
-import { type Figure, median, millisecondsOf } from './measure.js';
+import { BenchNode } from '../drivers/bench-node.js';
+import { counted, type Report } from '../harness/figure.js';
+import { median, millisecondsOf, samplesOf } from '../harness/measure.js';
+import { scratchFolder } from '../harness/scratch.js';
+import { repeats, sized } from '../harness/settings.js';
+import type { Patch } from '../inputs/patch.js';
 
-const SIZES = [1000, 10_000];
-const RUNS = 5;
+const SIZES = [sized(1000), sized(10_000)];
+const RUNS = repeats(5);
 const LINE = 'left right\n';
 
 /** Each side replaces one word in each line, from the last line up. */
@@ -15,23 +19,20 @@ const CASES = {
 
 type Case = (typeof CASES)[keyof typeof CASES];
 
-export async function merge(): Promise<Figure[]> {
-  const figures: Figure[] = [];
+export async function merge(report: Report): Promise<void> {
   for (const [name, example] of Object.entries(CASES)) {
     for (const size of SIZES) {
-      const runs: Map<string, number>[] = [];
-      while (runs.length < RUNS) runs.push(await inScratchFolder((at) => run(at, example, size)));
+      const runs = await samplesOf(RUNS, () => run(example, size));
       for (const step of runs[0]?.keys() ?? []) {
         const value = median(runs.map((times) => times.get(step) ?? NaN));
-        figures.push({ what: `2 x ${size} ${name}: ${step}`, value, unit: 'ms' });
+        report({ what: `2 x ${counted(size)} ${name}: ${step}`, value, unit: 'ms' });
       }
     }
   }
-  return figures;
 }
 
-async function run(folder: string, example: Case, size: number): Promise<Map<string, number>> {
-  const bench = await BenchNode.start(folder);
+async function run(example: Case, size: number): Promise<Map<string, number>> {
+  const bench = await BenchNode.start(scratchFolder());
   const { reader } = bench.node;
   const id = bench.create(LINE.repeat(size));
   const base = reader.version(id);

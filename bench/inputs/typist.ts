@@ -1,4 +1,4 @@
-import type { Patch } from './bench-node.js';
+import type { Patch } from './patch.js';
 
 const JUMP_EVERY = 20;
 const BACKSPACE_EVERY = 6;
@@ -17,7 +17,7 @@ export class Typist {
     return Array.from({ length: count }, () => this.next());
   }
 
-  private next(): Patch {
+  next(): Patch {
     if (this.below(JUMP_EVERY) === 0) this.cursor = this.below(this.length + 1);
     if (this.cursor > 0 && this.below(BACKSPACE_EVERY) === 0) {
       this.length--;

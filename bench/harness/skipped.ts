@@ -1,0 +1,2 @@
+/** The machine lacks something that a benchmark needs. It is no failure. */
+export class Skipped extends Error {}
