@@ -26,7 +26,9 @@ export class Filings {
       else this.store.delete(key);
     }
     const count = this.count(kind) + (isFiled ? 1 : -1);
-    this.store.put(FILINGS_PREFIX + kind, new ByteWriter().uint(count).finish());
+    // One that came and went between two flushes leaves no count either, and `verify` compares keys.
+    if (count === 0) this.store.delete(FILINGS_PREFIX + kind);
+    else this.store.put(FILINGS_PREFIX + kind, new ByteWriter().uint(count).finish());
   }
 
   /** Ids, ascending, as they stand at the call. */
