@@ -12,6 +12,8 @@ import type { Lens } from './weave/weave.js';
 import type { WovenHistory } from './woven-history.js';
 
 const TITLE_LENGTH_MAX = 60;
+/** A text in more pieces is put together once, however many read it. */
+const QUICK_SPANS_MAX = 512;
 
 export interface WorkParts {
   readonly woven: WovenHistory;
@@ -30,6 +32,7 @@ export interface Attribution {
 export class WorkView {
   /** The history's length, if these were all its heads when the view was made. */
   private readonly currentAt: number | undefined;
+  private knownEdition: Edition | undefined;
   private knownBase: Base | undefined;
   private knownConflicts: readonly Conflict[] | undefined;
 
@@ -65,8 +68,12 @@ export class WorkView {
   }
 
   /** All of it, or a range that lies in it. */
-  edition(range = this.whole()): Edition {
-    return this.parts.woven.editionOf(this.spansIn(range));
+  edition(range?: Range): Edition {
+    if (range === undefined && this.knownEdition !== undefined) return this.knownEdition;
+    const spans = this.spansIn(range ?? this.whole());
+    const edition = this.parts.woven.editionOf(spans);
+    if (range === undefined && spans.length > QUICK_SPANS_MAX) this.knownEdition = edition;
+    return edition;
   }
 
   /** Offsets count from the start of the range. */

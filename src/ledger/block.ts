@@ -61,11 +61,11 @@ export function headerWeight(seenCount: number): number {
   return 160 + 80 * seenCount;
 }
 
-export function weightOfBlocks(blocks: readonly Block[], weigh = weightOfChange): number {
+export function weightOfBlocks(blocks: readonly Block[]): number {
   let weight = 0;
   for (const block of blocks) {
     weight += headerWeight(block.seen.length);
-    for (const change of block.changes) weight += weigh(change);
+    for (const change of block.changes) weight += weightOfChange(change);
   }
   return weight;
 }

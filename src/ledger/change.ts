@@ -6,8 +6,6 @@ import type { NodeId } from './identity.js';
 /** Writers are numbers below this. */
 export const WRITER_BOUND = 2 ** 47;
 
-const CREATION_EFFORT = 2048;
-
 /** The hash names the change; the dot lets a node find it without an index of every hash. */
 export interface ChangeRef extends Dot {
   readonly hash: Hash;
@@ -64,11 +62,6 @@ export function changeWeight(parentCount: number, bodyBytes: number): number {
 
 export function weightOfChange({ parents, body }: ChangeFields): number {
   return changeWeight(parents.length, body.length);
-}
-
-/** How long it takes to apply and store, as a weight. A new subject costs as much as many edits. */
-export function effortOfChange(change: ChangeFields): number {
-  return weightOfChange(change) + (change.subject === null ? CREATION_EFFORT : 0);
 }
 
 export function writeChangeRef(out: ByteWriter, { writer, counter, hash }: ChangeRef): void {

@@ -13,7 +13,7 @@ import {
   type Placement,
 } from './block-graph.js';
 import { DecodeError } from './bytes.js';
-import { effortOfChange } from './change.js';
+import { Effort } from './effort.js';
 import { GrandMap } from './grand-map.js';
 import { byHash, Domain, type Hash, hashOf } from './hash.js';
 import type { NodeId } from './identity.js';
@@ -50,7 +50,7 @@ export class Ledger {
   private readonly formerTips = new LRUCache<string, Placement>({ max: FORMER_TIPS_MAX });
   private tail = new PlacedBlocks();
   private tailPackCount = 0;
-  private tailEffort = 0;
+  private tailEffort = new Effort();
 
   private constructor(private readonly store: StagedStore) {
     this.grandMap = new GrandMap(store);
@@ -151,9 +151,9 @@ export class Ledger {
   append(given: Pack): Placement[] {
     const { blocks } = given;
     // A pack is never split, because its last blocks carry the signatures for the rest.
-    const effort = weightOfBlocks(blocks, effortOfChange);
     // One that is full by itself is kept as it came, which spares packing it again.
-    if (effort >= SEAL_EFFORT && this.tailPackCount > 0) this.seal(packForStore(this.tail.blocks));
+    if (this.tailPackCount > 0 && Effort.of(blocks) >= SEAL_EFFORT)
+      this.seal(packForStore(this.tail.blocks));
 
     const number = this.tailPackCount;
     const placements = this.extendTail(blocks);
@@ -161,7 +161,8 @@ export class Ledger {
       for (const { body } of changes) this.grandMap.keep(body, present(placements[index]));
     });
     const pack = hasChunks(blocks) ? packForStore(blocks) : given;
-    if (this.tailEffort < SEAL_EFFORT) this.store.put(ledgerKeys.tailPack(number), pack.bytes);
+    if (this.tailEffort.total < SEAL_EFFORT)
+      this.store.put(ledgerKeys.tailPack(number), pack.bytes);
     else this.seal(number === 0 ? pack : packForStore(this.tail.blocks));
     return placements;
   }
@@ -215,7 +216,7 @@ export class Ledger {
 
   private extendTail(blocks: readonly Block[]): Placement[] {
     this.tailPackCount++;
-    this.tailEffort += weightOfBlocks(blocks, effortOfChange);
+    this.tailEffort.addBlocks(blocks);
     const placements = blocks.map((block) => {
       const parents = parentsOf(block).map((parent) => present(this.find(parent)));
       const placement = this.graph.add(block, parents);
@@ -236,7 +237,7 @@ export class Ledger {
     }
     this.tail = new PlacedBlocks();
     this.tailPackCount = 0;
-    this.tailEffort = 0;
+    this.tailEffort = new Effort();
   }
 }
 

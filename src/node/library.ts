@@ -18,7 +18,7 @@ const CACHE_BYTES_MAX = 128 * MiB;
 /** A larger subject counts as this, so that two of any size can be in use without reloading. */
 const CACHE_BYTES_PER_SUBJECT_MAX = 56 * MiB;
 /** A short one loads in microseconds, and many that outlive their use only make the heap grow. */
-const CACHED_SUBJECTS_MAX = 4096;
+const CACHED_SUBJECTS_MAX = 2048;
 const QUICK_REVISIONS_MAX = 256;
 
 /** The block in which a change arrives. */

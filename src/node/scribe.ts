@@ -1,5 +1,6 @@
 import { type BlockRef, blockRefOf, signBlock, TIME_MAX, weightOfBlocks } from '../ledger/block.js';
-import { type Change, effortOfChange, weightOfChange } from '../ledger/change.js';
+import { type Change, weightOfChange } from '../ledger/change.js';
+import { Effort } from '../ledger/effort.js';
 import type { Identity, NodeId } from '../ledger/identity.js';
 import { encodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
@@ -32,7 +33,7 @@ export interface ScribeOptions {
 interface OpenBlock {
   readonly arrival: Arrival;
   readonly changes: Change[];
-  effort: number;
+  readonly effort: Effort;
 }
 
 /**
@@ -54,18 +55,18 @@ export class Scribe {
   write(change: Change, session: number): Applied {
     const { replica, commit, room, revised } = this.options;
     const weight = weightOfChange(change);
-    const effort = effortOfChange(change);
     room.admit(weight);
     const outcome = commit.atomically(() => {
       commit.touch(weight);
-      if (this.open !== undefined && this.open.effort + effort > BLOCK_EFFORT_MAX) this.sign();
+      if (this.open !== undefined && this.open.effort.total + weight > BLOCK_EFFORT_MAX)
+        this.sign();
       const open = (this.open ??= this.openBlock());
       const applied = replica.library.apply(change, open.arrival);
       if (applied === undefined) return undefined;
       // Its subject's log may be read back before the block is signed.
       replica.ledger.grandMap.keep(change.body, open.arrival.carrier);
       open.changes.push(change);
-      open.effort += effort;
+      open.effort.add(change);
       revised(applied, session);
       return applied;
     });
@@ -114,7 +115,7 @@ export class Scribe {
     while (heads.length > HEADS_PER_BLOCK_MAX) {
       this.append(this.nextArrival(), [], heads.splice(-HEADS_PER_BLOCK_MAX));
     }
-    return { arrival: this.nextArrival(), changes: [], effort: 0 };
+    return { arrival: this.nextArrival(), changes: [], effort: new Effort() };
   }
 
   private append({ carrier }: Arrival, changes: readonly Change[], heads: BlockRef[]): void {
