@@ -21,7 +21,8 @@ import { ledgerKeys } from './keys.js';
 import { decodePack, type Pack } from './pack.js';
 import { PlacedBlocks } from './placed-blocks.js';
 
-const CACHE_WEIGHT_MAX = 8 * MiB;
+/** Decoded, a pack of single keystrokes takes several times its weight. */
+const CACHE_WEIGHT_MAX = 3 * MiB;
 
 export interface PlacedPack {
   readonly placed: PlacedBlocks;
