@@ -109,10 +109,10 @@ describe('a restart', () => {
     const cluster = new Cluster();
     let a = await cluster.start('a');
     const ids = [0, 1, 2, 3].map((at) => a.create(String(at).repeat(14 * MiB)));
-    a.store.readKeys = [];
+    let loads = 0;
+    a.node.replica.library.loaded = () => loads++;
     for (const letter of 'ab') for (const id of ids) a.patch(id, [0, 0, letter]);
-    const reloaded = a.store.readKeys.filter((key) => key.startsWith('index/subject'));
-    expect(reloaded.length).toBeGreaterThan(0);
+    expect(loads).toBeGreaterThan(0);
 
     a = await cluster.restart(a);
     expect(ids.map((id) => a.text(id).slice(0, 3))).toEqual(['ba0', 'ba1', 'ba2', 'ba3']);
