@@ -50,6 +50,7 @@ const MAY_IMPORT = {
     'src/transclusion',
     'src/access',
     'src/blobs',
+    'src/importing',
     'src/ledger',
     'src/runtime',
     'consensus',

@@ -60,6 +60,11 @@ export const BENCHMARKS: readonly Benchmark[] = [
     load: async () => (await import('./growth/nodes.js')).nodes,
   },
   {
+    name: 'records',
+    about: 'ten times as many documents in the REST API: reads by id and key, and pages',
+    load: async () => (await import('./growth/records.js')).records,
+  },
+  {
     name: 'merge',
     about: 'two long branches, apart and colliding',
     load: async () => (await import('./features/merge.js')).merge,

@@ -7,7 +7,7 @@ const ASSETS = 'dist/web/_app';
 
 export async function bundleApp() {
   const { metafile } = await build({
-    entryPoints: { app: 'src/web/main.tsx' },
+    entryPoints: { app: 'src/web/main.tsx', admin: 'src/web/admin/main.tsx' },
     outdir: ASSETS,
     bundle: true,
     splitting: true,
@@ -18,7 +18,9 @@ export async function bundleApp() {
     legalComments: 'none',
     metafile: true,
   });
-  copyFileSync('src/web/index.html', 'dist/web/index.html');
+  const page = readFileSync('src/web/index.html', 'utf8');
+  writeFileSync('dist/web/index.html', page);
+  writeFileSync('dist/web/admin.html', page.replaceAll('_app/app.', '_app/admin.'));
   copyFileSync('src/web/icon.svg', `${ASSETS}/icon.svg`);
   writeFileSync(`${ASSETS}/licenses.txt`, licensesOf(Object.keys(metafile.inputs)));
 }

@@ -5,9 +5,10 @@ import type { Authority } from './checkers/authority.js';
 import { checkConverged, type Ending, readLog } from './checkers/convergence.js';
 import type { Findings } from './checkers/findings.js';
 import { checkHypertext } from './checkers/hypertext.js';
-import { readLibrary, readVersions } from './checkers/library.js';
+import { readLibrary } from './checkers/library.js';
 import type { Progress } from './checkers/progress.js';
 import type { Readings } from './checkers/readings.js';
+import { checkLabels, readRecords } from './checkers/records.js';
 import { checkRights } from './checkers/rights.js';
 import { inPublic, type Site } from './clients/site.js';
 import type { Writers } from './clients/writers.js';
@@ -61,9 +62,11 @@ async function compare(finale: Finale, members: readonly Site[]): Promise<boolea
   for (const site of members) {
     const { name } = site;
     await site.visit(async (port) => {
-      const versions = await readVersions(port);
+      const versions = await acknowledged.versionsAt(site, port);
       const library = await readLibrary(port);
-      endings.push({ name, library, log: await readLog(port) });
+      const records = await readRecords(site, acknowledged.ownersKey);
+      checkLabels(findings, name, records, acknowledged.labelled);
+      endings.push({ name, library, records, log: await readLog(port) });
       acknowledged.checkMember(name, names, versions, library);
       checkRights(findings, name, library);
       await checkUploads(finale, name, port, names);
@@ -82,7 +85,11 @@ function checkOwn(finale: Finale, site: Site): Promise<void> {
   const { acknowledged, readings } = finale;
   return site.visit(async (port) => {
     await checkUploads(finale, site.name, port, [site.name]);
-    acknowledged.checkOwn(site.name, await readVersions(port), acknowledged.moment);
+    acknowledged.checkOwn(
+      site.name,
+      await acknowledged.versionsAt(site, port),
+      acknowledged.moment,
+    );
     await readings.readAgain(site.name, port);
   });
 }

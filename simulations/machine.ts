@@ -5,8 +5,8 @@ import { Identity } from '../src/ledger/identity.js';
 import { Node } from '../src/node/node.js';
 import { type Log, messageOf } from '../src/runtime/log.js';
 import { type Batch, DiskFullError } from '../src/storage/store.js';
-import type { Role, Site } from './clients/site.js';
-import { SimulatedPort } from './simulated-port.js';
+import type { HttpAnswer, HttpRequest, Role, Site } from './clients/site.js';
+import { askOverHttp, type Door, SimulatedPort } from './simulated-port.js';
 import { Dice, type Range } from './world/dice.js';
 import { Disk } from './world/disk.js';
 import type { Hub } from './world/network.js';
@@ -63,12 +63,12 @@ export class Machine implements Site {
     this.id = this.identify(secretKey);
   }
 
-  visit<T>(task: (port: Port) => Promise<T>, role: Role = 'operator'): Promise<T> {
-    const { node, process, log } = this;
-    if (node === undefined || process === undefined)
-      return Promise.reject(new CallError(`${this.name} is down`));
-    const replied = (reply: string): void => this.world.trace.add(`${this.name} replies`, reply);
-    return task(new SimulatedPort({ node, process, log, role, replied }));
+  async visit<T>(task: (port: Port) => Promise<T>, role: Role = 'operator'): Promise<T> {
+    return task(new SimulatedPort(this.door(), role));
+  }
+
+  async http(request: HttpRequest): Promise<HttpAnswer> {
+    return askOverHttp(this.door(), request);
   }
 
   digest(): Promise<string | undefined> {
@@ -118,6 +118,13 @@ export class Machine implements Site {
   /** Call it while the node is down. */
   replaceDisk(image?: Batch): void {
     this.disk = this.newDisk(image);
+  }
+
+  private door(): Door {
+    const { node, process, log, dice } = this;
+    if (node === undefined || process === undefined) throw new CallError(`${this.name} is down`);
+    const replied = (reply: string): void => this.world.trace.add(`${this.name} replies`, reply);
+    return { node, process, log, random: dice, replied };
   }
 
   private boot(isReadOnly = false): void {

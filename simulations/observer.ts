@@ -4,7 +4,6 @@ import { Acknowledged } from './checkers/acknowledged.js';
 import { Agreement } from './checkers/agreement.js';
 import { Authority } from './checkers/authority.js';
 import type { Findings } from './checkers/findings.js';
-import { readVersions } from './checkers/library.js';
 import { readFlush, type Roster, votesIn } from './checkers/observations.js';
 import { Readings } from './checkers/readings.js';
 import { Signing } from './checkers/signing.js';
@@ -113,7 +112,7 @@ export class Observer implements Roster {
   async audit(site: Site): Promise<void> {
     const { moment } = this.acknowledged;
     await attempt(site, async (port) => {
-      this.acknowledged.checkOwn(site.name, await readVersions(port), moment);
+      this.acknowledged.checkOwn(site.name, await this.acknowledged.versionsAt(site, port), moment);
       await this.readings.readAgain(site.name, port);
     });
   }
@@ -121,7 +120,7 @@ export class Observer implements Roster {
   /** Finds out which writes a node holds, before another's disk is lost. */
   async survey(site: Site): Promise<void> {
     await attempt(site, async (port) =>
-      this.acknowledged.noteHeld(site.name, await readVersions(port)),
+      this.acknowledged.noteHeld(site.name, await this.acknowledged.versionsAt(site, port)),
     );
   }
 

@@ -5,11 +5,12 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { CallError, type Port } from '../../src/cli/port.js';
 import { RemoteNode } from '../../src/cli/remote-node.js';
-import type { Role, Site } from '../clients/site.js';
+import type { HttpAnswer, HttpRequest, Role, Site } from '../clients/site.js';
 import type { Proxy } from './proxy.js';
 
 const MAIN = fileURLToPath(new URL('../../src/cli/main.js', import.meta.url));
 const HEALTH_TIMEOUT_MS = 5000;
+const HTTP_TIMEOUT_MS = 30_000;
 
 export interface HostOptions {
   readonly name: string;
@@ -38,6 +39,19 @@ export class Host implements Site {
       role === 'operator' ? { url, dataDir: this.options.dataDir } : { url },
       task,
     );
+  }
+
+  async http({ url: path, ...init }: HttpRequest): Promise<HttpAnswer> {
+    if (this.url === undefined) throw new CallError(`${this.name} is down`);
+    try {
+      const response = await fetch(this.url + path, {
+        ...init,
+        signal: AbortSignal.timeout(HTTP_TIMEOUT_MS),
+      });
+      return { status: response.status, json: await response.text() };
+    } catch (cause) {
+      throw new CallError(`${this.name} does not answer`, { cause });
+    }
   }
 
   async digest(): Promise<string | undefined> {

@@ -8,7 +8,6 @@ import { messageOf } from '../../src/runtime/log.js';
 import { Acknowledged } from '../checkers/acknowledged.js';
 import { readLog } from '../checkers/convergence.js';
 import { type Finding, Findings } from '../checkers/findings.js';
-import { readVersions } from '../checkers/library.js';
 import { BOUND_MS, Progress } from '../checkers/progress.js';
 import { Readings } from '../checkers/readings.js';
 import { Clients } from '../clients/clients.js';
@@ -215,7 +214,7 @@ class Chaos implements Pace {
     const { moment } = this.acknowledged;
     await host.start();
     await attempt(host, async (port) =>
-      this.acknowledged.checkOwn(host.name, await readVersions(port), moment),
+      this.acknowledged.checkOwn(host.name, await this.acknowledged.versionsAt(host, port), moment),
     );
   }
 

@@ -1,9 +1,12 @@
+import type { Port } from '../../src/cli/port.js';
+import type { Site } from '../clients/site.js';
 import type { Findings } from './findings.js';
-import { type Library, LISTED } from './library.js';
+import { type Library, LISTED, readVersions } from './library.js';
+import { readRecordVersions } from './records.js';
 
 export interface Write {
-  readonly kind: 'work' | 'document' | 'link';
-  readonly id: number;
+  readonly kind: 'work' | 'document' | 'link' | 'record' | 'label' | 'path';
+  readonly id: number | string;
   /** Its number at the node that acknowledged it. */
   readonly revision?: number;
   /** The word that it wrote. */
@@ -25,15 +28,19 @@ interface Promised {
   readonly holders: Map<string, number>;
 }
 
-type Versions = ReadonlyMap<number, readonly string[]>;
+type Versions = ReadonlyMap<Write['id'], readonly string[]>;
 
 /** Every write that a node has acknowledged, and which disks hold it. */
 export class Acknowledged {
   /** Counts what has been noted, to tell what came before a backup. */
   moment = 0;
+  /** The API key that reads the organisation, once there is one. */
+  ownersKey: string | undefined;
+  /** Each label, with a word that some client has tried to put it on. */
+  readonly labelled = new Set<string>();
   private readonly promised: Promised[] = [];
   private readonly removed = new Set<string>();
-  private readonly unlinked = new Set<number>();
+  private readonly deleted = new Set<Write['id']>();
   private uploads: (Upload & { readonly origin: string; readonly moment: number })[] = [];
 
   constructor(private readonly findings: Findings) {}
@@ -51,9 +58,9 @@ export class Acknowledged {
     this.note(origin, { kind: 'link', id, version: LISTED });
   }
 
-  /** Some client has tried to delete this link, so it may be gone. */
-  noteUnlinked(id: number): void {
-    this.unlinked.add(id);
+  /** Some client has tried to delete this link or record, so it may be gone. */
+  noteDeleted(id: Write['id']): void {
+    this.deleted.add(id);
   }
 
   noteBlob(origin: string, upload: Upload): void {
@@ -68,6 +75,15 @@ export class Acknowledged {
   /** Some client has tried to delete these words, so they may be gone. */
   noteRemoved(marks: readonly string[]): void {
     for (const mark of marks) this.removed.add(mark);
+  }
+
+  /** What a node holds of all that can be acknowledged. */
+  async versionsAt(site: Site, port: Port): Promise<Versions> {
+    const versions = await readVersions(port);
+    return new Map<Write['id'], string[]>([
+      ...versions,
+      ...(await readRecordVersions(site, this.ownersKey)),
+    ]);
   }
 
   noteHeld(name: string, versions: Versions): void {
@@ -105,7 +121,7 @@ export class Acknowledged {
       if (!members.some((member) => promise.holders.has(member))) continue;
       this.checkHeld(name, promise, versions);
       const { id, mark } = promise.write;
-      const work = library.works.get(id);
+      const work = typeof id === 'number' ? library.works.get(id) : undefined;
       if (work === undefined || mark === undefined || this.removed.has(mark)) continue;
       const shown = work.text.split(mark).length - 1;
       const isListed = work.conflicts.some(({ alternatives }) =>
@@ -126,7 +142,7 @@ export class Acknowledged {
       version === undefined
         ? held.length > (name === origin ? revision : 0)
         : held.includes(version);
-    if (!isHeld && !this.unlinked.has(id))
+    if (!isHeld && !this.deleted.has(id))
       this.findings.report(
         'durability',
         `${name} lacks a write to ${kind} ${id} that ${origin} acknowledged`,

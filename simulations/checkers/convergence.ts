@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Port } from '../../src/cli/port.js';
 import type { Findings } from './findings.js';
 import type { Library } from './library.js';
+import type { RecordsView } from './records.js';
 
 const DECISIONS_PER_PAGE = 100;
 const WORK_FIELDS = [
@@ -21,6 +22,7 @@ const WORK_FIELDS = [
 export interface Ending {
   readonly name: string;
   readonly library: Library;
+  readonly records: RecordsView;
   readonly log: readonly unknown[];
 }
 
@@ -49,6 +51,10 @@ export function checkConverged(findings: Findings, first: Ending, other: Ending)
   }
   if (!isDeepStrictEqual(first.library.documents, other.library.documents))
     differ('a structured document');
+  const [ours, theirs] = [first.records.answers, other.records.answers];
+  for (const route of new Set([...ours.keys(), ...theirs.keys()])) {
+    if (ours.get(route) !== theirs.get(route)) differ(`the organisation's ${route}`);
+  }
   // A liar may have the log go on while it is read.
   const length = Math.min(first.log.length, other.log.length);
   if (!isDeepStrictEqual(first.log.slice(0, length), other.log.slice(0, length))) differ('the log');

@@ -77,10 +77,10 @@ export class Keepers {
   }
 }
 
-async function enrol(port: Port, dice: Dice): Promise<Account> {
+export async function enrol(port: Port, dice: Dice, name = dice.hex(8)): Promise<Account> {
   const key = new Identity(dice.bytes(32));
   const secret = { public_key: key.id, salt: toHex(dice.bytes(16)) };
-  return { key, id: await port.call('account_create', { name: dice.hex(8), ...secret }) };
+  return { key, id: await port.call('account_create', { name, ...secret }) };
 }
 
 async function answer(port: Port, { id, key }: Account, asked: object = {}): Promise<object> {
@@ -88,7 +88,7 @@ async function answer(port: Port, { id, key }: Account, asked: object = {}): Pro
   return { ChallengeResponse: [...key.signText(Uint8Array.from(challenge))] };
 }
 
-async function signIn(port: Port, account: Account): Promise<void> {
+export async function signIn(port: Port, account: Account): Promise<void> {
   const credential = await answer(port, account);
   await port.call('session_authenticate', { club_id: account.id, credential });
 }

@@ -32,7 +32,7 @@ export class Linkers {
         await port.call('link_update', { link_id, origin_ref: await refIn(port, origin, dice) });
         return;
       }
-      this.acknowledged.noteUnlinked(link_id);
+      this.acknowledged.noteDeleted(link_id);
       await port.call('link_delete', { link_id });
     });
   }

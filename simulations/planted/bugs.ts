@@ -121,6 +121,16 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
       'An edit is judged by the rights at its arrival, and not by those that it had seen.',
     edits: [{ file: 'src/node/guard.js', find: 'behind.length === 0', put: 'true' }],
   },
+  'last-arrival': {
+    description: 'Of concurrent versions of a record, the one that arrived last is served.',
+    edits: [
+      {
+        file: 'src/content/records/record.js',
+        find: 'b.time - a.time',
+        put: 'b.revision - a.revision',
+      },
+    ],
+  },
   'lone-approval': {
     description: 'One approval passes for a majority.',
     edits: [{ file: 'src/governance/approvals.js', find: 'Math.floor(voters / 2) + 1', put: '1' }],

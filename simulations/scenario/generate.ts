@@ -20,6 +20,7 @@ const SIZES = SIZE_WEIGHTS.flatMap((weight, index) => Array<number>(weight).fill
 export const CLIENT_MIX: readonly ClientAct[] = [
   ...Array<ClientAct>(7).fill('edit'),
   ...Array<ClientAct>(3).fill('guard'),
+  ...Array<ClientAct>(5).fill('publish'),
   'link',
   ...CLIENT_ACTS,
 ];

@@ -12,6 +12,7 @@ export const CLIENT_ACTS = [
   'endorse',
   'upload',
   'guard',
+  'publish',
 ] as const;
 
 export type ClientAct = (typeof CLIENT_ACTS)[number];

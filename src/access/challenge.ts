@@ -1,11 +1,17 @@
 // What an account's key signs. It is plain text, so that a client can read what it agrees to.
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
+import { SALT_BYTES } from './key-derivation.js';
 
 /** An account's public key, with the salt that derives it from a password. Both are in hex. */
 export interface AccountKey {
   readonly key: string;
   readonly salt: string;
+}
+
+/** For a key that no password derives. */
+export function unsalted(key: string): AccountKey {
+  return { key, salt: '00'.repeat(SALT_BYTES) };
 }
 
 /** A revocation names the node that is to carry it, or any member could backdate a copy. */

@@ -2,11 +2,11 @@
 import { z } from 'zod';
 import { CREATES } from '../content/creations.js';
 import { decodeJsonBody, encodeJsonBody, hash, text } from '../content/json-body.js';
-import { CLUB_NAME_LENGTH_MAX } from '../runtime/limits.js';
+import { CLUB_NAME_LENGTH_MAX, EMAIL_LENGTH_MAX } from '../runtime/limits.js';
 
 const ACTS = CREATES.club + 1;
 
-const hex = (min: number, max: number): z.ZodString =>
+export const hex = (min: number, max: number): z.ZodString =>
   z.string().regex(new RegExp(`^(?:[0-9a-f]{2}){${min},${max}}$`));
 
 export const salt = hex(16, 64);
@@ -14,11 +14,17 @@ const accountKey = { key: hash, salt };
 /** The account's signature on a challenge. */
 const proof = z.object({ nonce: hex(16, 16), signature: hex(64, 64) });
 
-/** With a key it is an account, which owns itself. Otherwise its author owns it. */
+/** With a key it is an account, which owns itself. A group is its author's. */
 const creation = z.object({
   name: text.min(1).max(CLUB_NAME_LENGTH_MAX).optional(),
   description: text.optional(),
   account: z.object(accountKey).optional(),
+  /** An account that signed up over HTTP is found by its address, which no list shows. */
+  person: z.object({ email: text.min(1).max(EMAIL_LENGTH_MAX), name: text }).optional(),
+  /** An account that stands for an API key, and opens no session. */
+  isApiKey: z.literal(true).optional(),
+  /** The account whose organisation it is. */
+  organisationOf: hash.optional(),
 });
 
 const act = z.discriminatedUnion('type', [

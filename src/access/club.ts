@@ -8,6 +8,7 @@ import { present } from '../runtime/invariant.js';
 import { type AccountKey, challengeOf, type Purpose } from './challenge.js';
 import { type ClubAct, clubBodies, type ClubCreation, type Proof } from './club-bodies.js';
 import { latestThat } from './latest.js';
+import { Bylaws } from './organisation/bylaws.js';
 
 const ESTIMATED_BYTES_PER_REVISION = 512;
 
@@ -31,7 +32,7 @@ export interface Revocation {
 }
 
 /**
- * An account, or a group of clubs. It holds every change that was ever valid; which of them count
+ * An account, a group of clubs, or an organisation. It holds every change that was ever valid; which of them count
  * is for {@link Rights} to say.
  */
 export class Club {
@@ -41,6 +42,8 @@ export class Club {
   readonly members = new Map<Hash, MemberChange[]>();
   /** Those of `members` that may have members. */
   readonly groups = new Set<Hash>();
+  /** Only an organisation has them, and it has no other changes. */
+  bylaws: Bylaws | undefined;
   private readonly withdrawals = new Map<NodeId, Revocation[]>();
   private readonly keys: (Revocation & AccountKey)[] = [];
   private readonly revisionsBySignature = new Map<string, number[]>();
@@ -54,9 +57,8 @@ export class Club {
   }
 
   get estimatedBytes(): number {
-    return (
-      this.history.length * ESTIMATED_BYTES_PER_REVISION + (this.founded?.description?.length ?? 0)
-    );
+    const texts = this.description.length + (this.bylaws?.bodyBytes ?? 0);
+    return this.history.length * ESTIMATED_BYTES_PER_REVISION + texts;
   }
 
   get name(): string | undefined {
@@ -71,7 +73,16 @@ export class Club {
     return this.keys.length > 0;
   }
 
+  get person(): ClubCreation['person'] {
+    return this.founded?.person;
+  }
+
+  get isApiKey(): boolean {
+    return this.founded?.isApiKey === true;
+  }
+
   get owner(): Author {
+    if (this.bylaws !== undefined) return this.bylaws.owner;
     return this.isAccount ? this.subject : present(this.founded).founder;
   }
 
@@ -86,6 +97,11 @@ export class Club {
   /** Keys and sign-outs, each ascending. A copied key may follow a sign-out, and cannot stand for it. */
   revocationsOf(node: NodeId | undefined): (readonly Revocation[])[] {
     return [this.keys, (node && this.withdrawals.get(node)) || []];
+  }
+
+  /** The new keys, and the sign-outs that a key signed. Only those can void a change. */
+  provedRevocations(): Revocation[] {
+    return [this.keys.slice(1), ...this.withdrawals.values()].flat().filter((at) => at.isProved);
   }
 
   hasSeen(revision: number, { copies }: Revocation): boolean {
@@ -115,6 +131,7 @@ export class Club {
   prepare(change: RightsChange, parents: readonly number[]): (() => void) | undefined {
     if (this.history.length === 0)
       return parents.length === 0 ? this.prepareCreation(change) : undefined;
+    if (this.bylaws !== undefined) return this.bylaws.prepare(change, parents);
     const act = clubBodies.readAct(change.body);
     const node = change.origin;
     if (act === undefined || node === null || parents.length === 0) return undefined;
@@ -133,6 +150,8 @@ export class Club {
     return () => {
       this.history.add(change, []);
       this.founded = { ...creation, founder: change.author };
+      if (creation.organisationOf !== undefined)
+        this.bylaws = new Bylaws(creation.organisationOf, this.history);
       if (account !== undefined)
         this.keys.push({ ...account, ...this.revocation(0, undefined), isProved: true });
     };

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { CREATES } from '../content/creations.js';
+import { commonCreation, CREATES } from '../content/creations.js';
 import { decodeJsonBody, encodeJsonBody } from '../content/json-body.js';
 import { type Author, clubRef, type Terms } from '../content/terms.js';
 import { ByteWriter, toHex } from '../ledger/bytes.js';
-import { type Change, nameChange } from '../ledger/change.js';
+import type { Change } from '../ledger/change.js';
 import { type Hash, HASH_BYTES } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
 import { History } from '../reconciliation/history.js';
@@ -23,16 +23,7 @@ export interface Amendment {
 
 /** Every node makes the same one, so a work has one deed, and it is found by the work's hash. */
 export function deedCreation(work: Hash): Change {
-  const body = new ByteWriter().byte(CREATES.deed).hex(work).finish();
-  return nameChange({
-    subject: null,
-    author: null,
-    origin: null,
-    writer: 0,
-    counter: 0,
-    parents: [],
-    body,
-  });
+  return commonCreation(new ByteWriter().byte(CREATES.deed).hex(work).finish());
 }
 
 /** `undefined` unless the change is just what `deedCreation` makes. */

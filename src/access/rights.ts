@@ -2,10 +2,15 @@ import { type Author, type ClubRef, letsAllEdit, letsAllRead } from '../content/
 import type { Place } from '../ledger/block-graph.js';
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
+import { History } from '../reconciliation/history.js';
 import { AMENDMENTS_MAX } from '../runtime/limits.js';
 import type { Club, MemberChange, Revocation } from './club.js';
 import type { Amendment, Deed } from './deed.js';
 import { latestThat } from './latest.js';
+import { Bylaws } from './organisation/bylaws.js';
+import { upheldIn } from './organisation/court.js';
+import { organisationCreation } from './organisation/creations.js';
+import { Organisation } from './organisation/organisation.js';
 import type { Carriers, Recorded, Registry } from './registry.js';
 import { shareOf, type Standing, standingOf } from './standing.js';
 
@@ -18,11 +23,12 @@ const REMEMBERED_MAX = 10_000;
  *
  * A change of rights is void if its author would lack the right once every change that had not seen
  * it is counted. That is settled in layers, so it never goes in a circle: keys and grants rest on
- * signatures alone, members on their owner's grant, and a work's terms on all of those.
+ * signatures alone, members and bylaws on grants, and a work's terms on all of those.
  */
 export class Rights {
   private readonly verdicts = new Map<string, boolean>();
   private readonly standings = new Map<Hash, Standing>();
+  private readonly organisations = new Map<Hash, Organisation>();
 
   constructor(
     private readonly registry: Registry,
@@ -74,9 +80,22 @@ export class Rights {
 
   membersOf(subject: Hash): Hash[] {
     const club = this.registry.club(subject);
+    const owner = club?.model.bylaws?.owner;
+    if (owner !== undefined)
+      return this.organisationOf(owner)
+        .joinings()
+        .map(({ user }) => user);
     return [...(club?.model.members.keys() ?? [])].filter(
       (member) => club && this.additionsOf(member, club).length > 0,
     );
+  }
+
+  /** Every account has one, which is empty until its club is written. */
+  organisationOf(owner: Hash): Organisation {
+    const organisation = this.organisations.get(owner) ?? this.judgeOrganisation(owner);
+    if (this.organisations.size >= REMEMBERED_MAX) this.organisations.clear();
+    this.organisations.set(owner, organisation);
+    return organisation;
   }
 
   standingOf(subject: Hash): Standing {
@@ -134,11 +153,38 @@ export class Rights {
       if (club === undefined) continue;
       if (this.ownerOf(subject) === author || this.additionsOf(author, club).length > 0)
         return true;
+      const owner = club.model.bylaws?.owner;
+      if (owner !== undefined && this.organisationOf(owner).roleOf(author) !== undefined)
+        return true;
       for (const group of club.model.groups) {
         if (this.additionsOf(group, club).some(({ isGroup }) => isGroup)) reached.add(group);
       }
     }
     return false;
+  }
+
+  private judgeOrganisation(owner: Hash): Organisation {
+    const club = this.registry.club(organisationCreation(owner).hash);
+    const bylaws = club?.model.bylaws;
+    if (club === undefined || bylaws === undefined)
+      return new Organisation(new Bylaws(owner, new History(() => '')), () => false);
+    const isGiven = (revision: number): boolean => this.counts(club, revision);
+    const unsigned = [...bylaws.byAuthor].flatMap(([author, enacted]) => {
+      if (!this.hasRevoked(author)) return [];
+      return enacted
+        .filter(({ revision }) => isGiven(revision))
+        .filter(
+          ({ revision, node }) => !this.beside(club.carriersOf(revision)).isGranted(author, node),
+        )
+        .map(({ revision }) => revision);
+    });
+    return new Organisation(bylaws, upheldIn(bylaws, isGiven, unsigned));
+  }
+
+  private hasRevoked(author: Hash): boolean {
+    const account = this.registry.club(author);
+    const revocations = account?.model.provedRevocations() ?? [];
+    return account !== undefined && revocations.some((at) => this.counts(account, at.revision));
   }
 
   /** None unless it is a member. Of a concurrent addition and removal, the removal holds. */

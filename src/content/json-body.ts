@@ -5,11 +5,15 @@ import { WRITER_BOUND } from '../ledger/change.js';
 import { JSON_BODY_BYTES_MAX } from '../runtime/limits.js';
 import { hasLoneSurrogate } from './code-points.js';
 
+export const INSTANT_MAX = 2 ** 44 - 1;
+
 export const natural = z.int().min(0);
 export const text = z
   .string()
   .refine((value) => !hasLoneSurrogate(value), 'it holds a lone surrogate');
 export const hash = z.string().regex(/^[0-9a-f]{64}$/);
+/** Milliseconds since 1970, by the writer's clock. It is shown and it ranks, but decides no validity. */
+export const instant = natural.max(INSTANT_MAX);
 export const changeRef = z.object({
   writer: natural.max(WRITER_BOUND - 1),
   counter: natural,

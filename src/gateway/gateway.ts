@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { fastify, type FastifyInstance } from 'fastify';
+import { fastify, type FastifyInstance, type FastifyReply } from 'fastify';
 import type { Registry } from 'prom-client';
 import type { Node } from '../node/node.js';
 import type { Log } from '../runtime/log.js';
@@ -17,9 +17,11 @@ import { addBackupRoute } from './http/backup-route.js';
 import { addBlobRoutes, type Serve } from './http/blob-routes.js';
 import { asCaller } from './http/http-callers.js';
 import { sendError } from './http/replies.js';
+import { addRestRoutes } from './http/rest-routes.js';
 import type { StaticFolder } from './http/static-folder.js';
 import { addStaticRoutes } from './http/static-routes.js';
 import { metricsOf } from './metrics.js';
+import { Evaluators } from './rest/evaluation/evaluators.js';
 import { Sessions } from './sessions.js';
 import { type PublicAccess, type Visitor, visitorOf } from './visitor.js';
 
@@ -52,6 +54,7 @@ interface Services {
 export class Gateway {
   private readonly app: FastifyInstance;
   private readonly edge: Edge;
+  private readonly evaluators = new Evaluators();
   private node: Node | undefined;
   private clients: ClientEndpoint | undefined;
   private provide: ((services: Services) => void) | undefined;
@@ -63,6 +66,9 @@ export class Gateway {
     this.app = fastify({
       logger: false,
       forceCloseConnections: true,
+      // A URL that cannot be read belongs to no route, so it is refused in both shapes.
+      frameworkErrors: ({ statusCode = 400, message }, _request, reply: FastifyReply) =>
+        void reply.code(statusCode).send({ error: message, message }),
       serverFactory: (handler) => serverFor(handler, certificate),
     });
     const origins = new Origins({
@@ -89,6 +95,14 @@ export class Gateway {
     });
     const credentials = this.services.then(({ shared }) => shared);
     addBackupRoute(this.app, credentials, log);
+    void this.app.register((scope, _options, done) => {
+      addRestRoutes(scope, {
+        services: credentials.then((shared) => ({ ...shared, evaluators: this.evaluators, log })),
+        ...{ version: options.version, edge: this.edge, origins },
+        visitorOf: (request) => this.visitorOf(request),
+      });
+      done();
+    });
     addStaticRoutes(this.app, staticFolder);
     this.app.server.on('upgrade', (request, stream, head) => {
       stream.on('error', () => stream.destroy());
@@ -133,6 +147,7 @@ export class Gateway {
   /** Call it after the node has stopped, since it ends peers' sockets on this port too. */
   async close(): Promise<void> {
     this.edge.closeConnections();
+    this.evaluators.stop();
     await this.app.close();
   }
 
@@ -146,6 +161,7 @@ export class Gateway {
     await new Promise<void>((resolve) => node.afterFlush(resolve));
     const identity = {
       version: this.options.version,
+      build: `xudanu ${this.options.version}`,
       node_id: node.id,
       federation_id: federationId,
     };

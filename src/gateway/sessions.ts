@@ -1,5 +1,7 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import type { Node } from '../node/node.js';
+import type { Random } from '../runtime/random.js';
+import { systemRandom } from '../runtime/system.js';
 import { Passwords } from './passwords.js';
 import { SignInLimit } from './sign-in-limit.js';
 
@@ -36,7 +38,10 @@ export class Sessions {
   private readonly ticketed = new Map<string, Session>();
   private lastId = 0;
 
-  constructor(private readonly node: Node) {
+  constructor(
+    private readonly node: Node,
+    private readonly random: Random = systemRandom,
+  ) {
     this.signInLimit = new SignInLimit(node.clock);
   }
 
@@ -82,7 +87,7 @@ export class Sessions {
 
   /** What an HTTP request shows to act as this session. */
   ticketOf(session: Session): string {
-    session.ticket ??= randomBytes(TICKET_BYTES).toString('base64url');
+    session.ticket ??= Buffer.from(this.random.bytes(TICKET_BYTES)).toString('base64url');
     this.ticketed.set(digestOf(session.ticket), session);
     return session.ticket;
   }

@@ -26,6 +26,8 @@ export const Domain = {
   epoch: 23,
   name: 24,
   operator: 25,
+  publishing: 26,
+  credential: 27,
 } as const;
 
 const blake3 = await createBLAKE3();

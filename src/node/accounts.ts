@@ -148,7 +148,8 @@ export class Accounts {
     });
   }
 
-  private epochOf(account: Hash): Hash {
+  /** It changes when the account's password does, and when it signs out of this node. */
+  epochOf(account: Hash): Hash {
     const { rights } = this.options.guard;
     const known = this.epochs.get(rights) ?? new Map<Hash, Hash>();
     const epoch = known.get(account) ?? this.clubOf(account).epochFor(this.signInHere);

@@ -6,6 +6,7 @@ import { keyNumber } from '../storage/store.js';
 export const KINDS = [
   'work',
   'document',
+  'record',
   'edition',
   'link',
   'endorsement',

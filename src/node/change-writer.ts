@@ -29,6 +29,8 @@ export interface RequestKey {
 /** What a change is to say, and who asked for it. */
 export interface Request {
   readonly session: number;
+  /** By default the session's account. */
+  readonly author?: Author;
   readonly key: RequestKey | undefined;
   readonly assertionCount: number;
   readonly bodyFor: (dot: Dot) => Uint8Array;
@@ -64,7 +66,7 @@ export class ChangeWriter {
     const change = changeOf(request, own, {
       subject: null,
       parents: [],
-      author: authorOf(request.session),
+      author: request.author ?? authorOf(request.session),
     });
     return this.writeIfNew(change, request.session);
   }
@@ -90,7 +92,7 @@ export class ChangeWriter {
     const { self, authorOf } = this.options;
     const { history, subject } = stored;
     const own = { origin: self, writer: this.writer, counter: history.length };
-    const author = authorOf(request.session);
+    const author = request.author ?? authorOf(request.session);
     return changeOf(request, own, { subject, parents: refsOf(stored, heads), author });
   }
 

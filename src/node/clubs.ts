@@ -142,6 +142,12 @@ export class Clubs {
     return this.create(NO_SESSION, { name, account });
   }
 
+  /** An account that is found by its address. The caller has checked that this is free. */
+  createPerson(person: ClubCreation['person'], account: AccountKey): Hash {
+    const id = this.create(NO_SESSION, { person, account });
+    return present(this.options.library.subjectWithId('club', id));
+  }
+
   checkFree(name: string): void {
     checkName(name);
     if (this.named(name).length > 0) throw new Refusal('already_exists', 'that name is taken');
@@ -155,6 +161,7 @@ export class Clubs {
     if (
       typeof subject === 'number' ||
       (!isOwnGroup && club?.isAccount !== false) ||
+      club?.bylaws !== undefined ||
       typeof member === 'number'
     ) {
       throw new Refusal(

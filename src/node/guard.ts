@@ -1,8 +1,12 @@
 import { Contests } from '../access/contests.js';
 import { workOfDeed } from '../access/deed.js';
+import { readBylaw } from '../access/organisation/bylaw-bodies.js';
+import { isMisshapen } from '../access/organisation/creations.js';
+import { allowsBylaw, allowsWriting } from '../access/organisation/permits.js';
 import { Rights } from '../access/rights.js';
 import { type Statement, statementIn } from '../content/endorsement.js';
 import { END_NAMES } from '../content/link.js';
+import { placeCreatedBy, placeCreation } from '../content/records/bodies.js';
 import { type Author, letsAllRead, PUBLIC_CLUB } from '../content/terms.js';
 import { isWithin, type Place } from '../ledger/block-graph.js';
 import type { Change } from '../ledger/change.js';
@@ -17,7 +21,8 @@ import type { Applied, Arrival, Library } from './library.js';
 import { Register } from './register.js';
 import { StoredEndorsement } from './stored-endorsement.js';
 import { StoredLink } from './stored-link.js';
-import { StoredDeed } from './stored-rights.js';
+import { StoredRecord } from './stored-record.js';
+import { StoredClub, StoredDeed } from './stored-rights.js';
 import type { StoredSubject } from './stored-subject.js';
 
 /** A block's past, and the rights in it. */
@@ -56,6 +61,7 @@ export class Guard {
   get restrictsReading(): boolean {
     const isClosed = (subject: Hash): boolean =>
       !this.rights.standingOf(subject).read.every(letsAllRead);
+    if (this.library.catalogs.record.count > 0) return true;
     if (this.knownToRestrict !== undefined) return this.knownToRestrict;
     for (const subject of this.register.guarded())
       if (isClosed(subject)) return (this.knownToRestrict = true);
@@ -77,6 +83,11 @@ export class Guard {
     if (stored instanceof StoredLink) return this.permitsOnLink(author, stored, setting);
     if (stored instanceof StoredEndorsement)
       return speaksFor(rights, author, stored.endorsement.statement);
+    if (stored instanceof StoredRecord) return allowsWriting(rights, author, stored.record.place);
+    if (stored instanceof StoredClub && stored.model.bylaws !== undefined) {
+      const bylaw = readBylaw(change.body);
+      return bylaw !== undefined && allowsBylaw(rights, stored.model.bylaws.owner, author, bylaw);
+    }
     const isDeed = stored instanceof StoredDeed;
     const subject = isDeed ? stored.model.work : stored.subject;
     if (isDeed && !rights.hasShare(subject, { author, node })) return false;
@@ -118,6 +129,8 @@ export class Guard {
   private permitsCreation(change: Change, setting: Setting): boolean {
     const kind = kindCreatedBy(change);
     if (kind === 'deed') return this.isInPast(workOfDeed(change), setting);
+    if (kind === 'club') return !isMisshapen(change);
+    if (kind === 'record') return permitsNewRecord(change, setting.rights);
     const statement = kind === 'endorsement' ? statementIn(change.body) : undefined;
     return statement === undefined || speaksFor(setting.rights, change.author, statement);
   }
@@ -138,6 +151,14 @@ export class Guard {
       past === undefined || stored.log.carriersOf(0).some((carrier) => isWithin(past, carrier))
     );
   }
+}
+
+/** A document starts with a version. The other records start empty, and the same on every node. */
+function permitsNewRecord({ body, author, hash }: Change, rights: Rights): boolean {
+  const place = placeCreatedBy(body);
+  if (place === undefined) return false;
+  if (place.type === 'document') return allowsWriting(rights, author, place);
+  return placeCreation(place).hash === hash;
 }
 
 /** A club's owner speaks for it. Anyone speaks for the public, and may name nobody as a sponsor. */

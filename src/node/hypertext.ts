@@ -8,7 +8,8 @@ import { Settings, SETTINGS_PREFIX } from '../storage/settings.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { Agenda } from '../transclusion/agenda.js';
 import { Fossils } from '../transclusion/fossils.js';
-import { TextIndex } from '../transclusion/text-index.js';
+import { RestartingIndex } from '../transclusion/restarting-index.js';
+import type { TextIndex } from '../transclusion/text-index.js';
 import type { Access } from './access.js';
 import type { ChangeWriter } from './change-writer.js';
 import { Comparisons } from './comparisons.js';
@@ -20,6 +21,7 @@ import { Indexer } from './indexer.js';
 import type { Applied } from './library.js';
 import { Links } from './links.js';
 import { Matchers } from './matchers.js';
+import { isRecordHolder } from './publishing/record-texts.js';
 import { Recorders } from './recorders.js';
 import type { Replica } from './replica.js';
 import { Searches } from './searches.js';
@@ -62,15 +64,22 @@ export class Hypertext {
   readonly matchers: Matchers;
   readonly fills: FillEvents;
   readonly agenda: Agenda;
-  private readonly indexer: Indexer;
+  readonly index: TextIndex;
+  readonly indexer: Indexer;
 
   constructor(private readonly options: HypertextOptions) {
     const { self, replica, works, writer, sign, store, commit, clock, random } = options;
     const agenda = (this.agenda = new Agenda(clock, commit));
     const texts = (this.texts = new Texts(replica, new Credits(replica.ledger, self), sign));
-    const index = new TextIndex(store, replica.ledger.grandMap.get, (bytes) => commit.touch(bytes));
+    const touch = (bytes: number): void => commit.touch(bytes);
+    const index = (this.index = new RestartingIndex(
+      store,
+      replica.ledger.grandMap.get,
+      touch,
+      isRecordHolder,
+    ));
     const indexer = (this.indexer = new Indexer({
-      ...{ ...options, index, texts, agenda },
+      ...{ ...options, index, texts: texts.forIndexing, agenda },
       indexed: (id, progress) => this.matchers.noteIndexed(id, progress),
     }));
     const endorsements = (this.endorsements = new Endorsements(replica, self, writer, agenda));
@@ -111,7 +120,10 @@ export class Hypertext {
     for (const part of [this.matchers, this.indexer, this.agenda]) part.stop();
   }
 
-  noteRevised({ id, stored, revision }: Applied): void {
+  noteRevised(applied: Applied): void {
+    const { id, stored, revision } = applied;
+    const holder = this.texts.ofRecords.revisedBy(applied);
+    if (holder !== undefined) this.indexer.noteRevised(holder);
     if (stored instanceof StoredText) {
       this.indexer.noteRevised(id);
       this.fills.noteRevised(id, stored, revision);

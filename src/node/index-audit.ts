@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { PATHS } from '../content/records/bodies.js';
 import type { Place, Placement } from '../ledger/block-graph.js';
 import { GrandMap } from '../ledger/grand-map.js';
 import { ledgerKeys } from '../ledger/keys.js';
@@ -10,14 +11,18 @@ import { present } from '../runtime/invariant.js';
 import { messageOf } from '../runtime/log.js';
 import { SETTINGS_PREFIX } from '../storage/settings.js';
 import { StagedStore } from '../storage/staged-store.js';
-import type { Store, StoreReader } from '../storage/store.js';
+import type { Store } from '../storage/store.js';
 import { TextAudit } from '../transclusion/audit.js';
 import { TextIndex } from '../transclusion/text-index.js';
 import { Catalog, type CatalogEntry, idInKey, type Kind, KINDS } from './catalog.js';
 import { FILINGS_PREFIX } from './filings.js';
 import { emptySubject } from './kinds.js';
+import { KeyIndex } from './publishing/key-index.js';
+import { holderOf, RecordTexts } from './publishing/record-texts.js';
+import { PUBLISHING_PREFIX } from './publishing/table.js';
 import { REGISTER_PREFIX } from './register.js';
 import type { Replica } from './replica.js';
+import { recordIn } from './stored-record.js';
 import { StoredText, textIn } from './stored-work.js';
 
 const SUBJECTS_PER_PAGE = 1000;
@@ -34,7 +39,7 @@ export class IndexAudit {
     private readonly store: Store,
     private readonly rebuilt: Replica,
     /** The store that it was rebuilt in. */
-    private readonly scratch: StoreReader,
+    private readonly scratch: StagedStore,
     private readonly problems: string[],
   ) {
     this.staged = new StagedStore(store);
@@ -50,6 +55,8 @@ export class IndexAudit {
     await this.check('the GrandMap', () => this.checkAlike(ledgerKeys.chunks));
     await this.check('the index of links and endorsements', () => this.checkAlike(FILINGS_PREFIX));
     await this.check('the index of owners and names', () => this.checkAlike(REGISTER_PREFIX));
+    await this.check('the index of records', () => this.checkAlike(PUBLISHING_PREFIX));
+    await this.check('the index of natural keys', () => this.checkNaturalKeys());
     await this.check('the index of shared text', () => this.checkSharedText());
   }
 
@@ -114,6 +121,21 @@ export class IndexAudit {
     }
   }
 
+  /** One that is half built is built anew before it is used. */
+  private async checkNaturalKeys(): Promise<void> {
+    const { library, records } = this.rebuilt;
+    for await (const [list, keying] of new KeyIndex(this.staged).keyings.entries('')) {
+      if (!keying.isComplete) continue;
+      records.keys.keyings.set(list, keying);
+      for await (const page of records.lists.pagesOf(list)) {
+        for (const { subject } of page)
+          records.keys.file(list, present(recordIn(library.peek(subject))));
+        await this.scratch.flush();
+      }
+      for (const prefix of KeyIndex.prefixesOf(list)) await this.checkAlike(prefix);
+    }
+  }
+
   private async checkSharedText(): Promise<void> {
     const index = new TextIndex(this.staged, new GrandMap(this.staged).get, () => undefined);
     await index.resume();
@@ -122,6 +144,14 @@ export class IndexAudit {
     for (const kind of ['work', 'edition'] as const) {
       await this.checkEach(kind, 'the shared text', ({ id, subject }) =>
         audit.check(id, textIn(this.rebuilt.library.peek(subject)).work),
+      );
+    }
+    const texts = new RecordTexts(this.rebuilt);
+    for (let serial = 1; serial <= this.rebuilt.records.serialCount; serial++) {
+      const holder = holderOf({ serial });
+      if (texts.filingOf(holder)?.collection === PATHS) continue;
+      await this.check(`the shared text of record ${serial}`, () =>
+        audit.check(holder, texts.workOf(holder)),
       );
     }
     if (this.problems.length === known) audit.finish();

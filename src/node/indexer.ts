@@ -6,7 +6,7 @@ import type { Agenda } from '../transclusion/agenda.js';
 import type { Postings } from '../transclusion/postings.js';
 import type { Steps } from '../transclusion/steps.js';
 import type { Progress, TextIndex } from '../transclusion/text-index.js';
-import type { Texts } from './texts.js';
+import type { IndexedWorks } from './texts.js';
 
 /** A run of typing is indexed once in this long, unless a search needs it sooner. */
 const DELAY_MS = 1000;
@@ -21,7 +21,7 @@ const WHILE_BUSY = { ratio: 1 / 4, crowdingMax: 48 };
 
 export interface IndexerOptions {
   readonly index: TextIndex;
-  readonly texts: Texts;
+  readonly texts: IndexedWorks;
   readonly agenda: Agenda;
   readonly commit: GroupCommit;
   readonly clock: Clock;

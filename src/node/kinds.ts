@@ -7,6 +7,7 @@ import { StoredBlob } from './stored-blob.js';
 import { StoredDocument } from './stored-document.js';
 import { StoredEndorsement } from './stored-endorsement.js';
 import { StoredLink } from './stored-link.js';
+import { StoredRecord } from './stored-record.js';
 import { StoredAttachment, StoredClub, StoredDeed } from './stored-rights.js';
 import type { StoredSubject } from './stored-subject.js';
 import { StoredEdition, StoredWork } from './stored-work.js';
@@ -14,6 +15,7 @@ import { StoredEdition, StoredWork } from './stored-work.js';
 const CLASSES = {
   work: StoredWork,
   document: StoredDocument,
+  record: StoredRecord,
   edition: StoredEdition,
   link: StoredLink,
   endorsement: StoredEndorsement,

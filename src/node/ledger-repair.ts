@@ -16,6 +16,7 @@ import type { StagedStore } from '../storage/staged-store.js';
 import { keyNumber } from '../storage/store.js';
 import { TextIndex } from '../transclusion/text-index.js';
 import { isAboutRights, kindCreatedBy } from './kinds.js';
+import { RecordTexts } from './publishing/record-texts.js';
 import type { Replica } from './replica.js';
 import { StoredText } from './stored-work.js';
 
@@ -101,6 +102,8 @@ export class LedgerRepair {
   private async apply(pack: Pack): Promise<void> {
     this.replica.accept(pack, (applied) => {
       if (applied?.stored instanceof StoredText) this.textIndex.noteRevised(applied.id);
+      const holder = new RecordTexts(this.replica).revisedBy(applied);
+      if (holder !== undefined) this.textIndex.noteRevised(holder);
     });
     await this.spend(weightOfBlocks(pack.blocks));
   }

@@ -36,6 +36,7 @@ import { Grabs } from './grabs.js';
 import { Hypertext } from './hypertext.js';
 import { isAboutRights } from './kinds.js';
 import { LibraryEvents } from './library-events.js';
+import { Publishing } from './publishing/publishing.js';
 import { Readmission } from './readmission.js';
 import { Replica } from './replica.js';
 import { Scribe } from './scribe.js';
@@ -93,6 +94,7 @@ export class Node {
   readonly editor: WorkEditor;
   readonly documents: Documents;
   readonly hypertext: Hypertext;
+  readonly publishing: Publishing;
   readonly snapshots: Snapshots;
   readonly blobs: Blobs;
   readonly access: Access;
@@ -220,6 +222,10 @@ export class Node {
       ...{ room, sign, access: this.access, isPulling: () => replicator.blocks.isPulling },
     });
     const { agenda } = this.hypertext;
+    this.publishing = new Publishing({
+      ...{ self: identity.id, replica, writer, store, commit, room, clock, random },
+      ...{ access: this.access, hypertext: this.hypertext, federation },
+    });
     this.snapshots = new Snapshots({ ...options, library, store, commit, room, agenda });
     library.loaded = (stored) => this.snapshots.consider(stored);
     this.blobs = new Blobs({

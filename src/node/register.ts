@@ -97,7 +97,7 @@ export class Register implements Registry {
     if (!letsAllRead(terms.read)) this.noteGuarded(stored.subject);
   }
 
-  private noteName({ name, subject }: Club): void {
+  private noteName({ person, name = person?.email, subject }: Club): void {
     if (name === undefined) return;
     const clubs = [...this.named(name), subject].slice(0, NAMESAKES_MAX);
     const out = new ByteWriter();

@@ -4,6 +4,7 @@ import { isEarlier, type Moment } from '../ledger/precedence.js';
 import { present } from '../runtime/invariant.js';
 import type { CatalogEntry } from './catalog.js';
 import type { Credits } from './credits.js';
+import { isRecordHolder, RecordTexts } from './publishing/record-texts.js';
 import type { Replica } from './replica.js';
 import { textIn, type StoredText } from './stored-work.js';
 import type { Shows } from './viewer.js';
@@ -12,14 +13,20 @@ export interface Holder extends CatalogEntry {
   readonly kind: 'work' | 'edition';
 }
 
+export type IndexedWorks = Record<'open' | 'peek', (id: number) => Pick<StoredText, 'work'>>;
+
 /** Works and stored editions alike, by id: all that can hold shared text. */
 export class Texts {
+  readonly ofRecords: RecordTexts;
+
   constructor(
     private readonly replica: Replica,
     private readonly credits: Credits,
     /** Puts our latest changes into a block. */
     private readonly sign: () => void,
-  ) {}
+  ) {
+    this.ofRecords = new RecordTexts(replica);
+  }
 
   /** It loads nothing. */
   find(id: number): Holder | undefined {
@@ -45,6 +52,13 @@ export class Texts {
   /** For reading only. */
   peek(id: number): StoredText {
     return textIn(this.replica.library.peek(this.subjectOf(id)));
+  }
+
+  /** For the indexer, which takes documents' strings too. */
+  get forIndexing(): IndexedWorks {
+    const through = (read: (id: number) => StoredText) => (id: number) =>
+      isRecordHolder(id) ? { work: this.ofRecords.workOf(id) } : read(id);
+    return { open: through((id) => this.open(id)), peek: through((id) => this.peek(id)) };
   }
 
   /** When the character at an offset was written into its work. */

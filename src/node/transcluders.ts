@@ -13,6 +13,7 @@ import type { Steps } from '../transclusion/steps.js';
 import { symbolsOf } from '../transclusion/symbols.js';
 import type { TextIndex } from '../transclusion/text-index.js';
 import type { Indexer } from './indexer.js';
+import { isRecordHolder } from './publishing/record-texts.js';
 import type { StoredText } from './stored-work.js';
 import type { Holder, Texts } from './texts.js';
 import type { Shows } from './viewer.js';
@@ -80,7 +81,7 @@ export class Transcluders {
         region: ranges,
         lengthMin,
         fingerprints,
-        wants: (other: number) => !direct.has(other),
+        wants: (other: number) => !direct.has(other) && !isRecordHolder(other),
       };
       for (const other of (yield* sharersOf(this.index, query)).keys()) direct.add(other);
       if (lengthMin === PASSAGE_LENGTH_MIN) continue;
@@ -143,8 +144,8 @@ export class Transcluders {
     const key = keyOf(edition);
     const equal: Holder[] = [];
     for (const other of candidates) {
-      const holder = present(this.texts.find(other));
-      const isLikely = holder.kind === 'work' && this.index.textOf(other).length === length;
+      const holder = this.texts.find(other);
+      const isLikely = holder?.kind === 'work' && this.index.textOf(other).length === length;
       if (isLikely && keyOf(this.texts.peek(other).work.view().edition()) === key)
         equal.push(holder);
       yield;
@@ -179,7 +180,8 @@ export class Transcluders {
     for (const content of wanted) {
       const key = keyOfContent(content);
       probe.contents.add(key);
-      for (const id of this.index.contents.valuesOf(key)) candidates.add(id);
+      for (const id of this.index.contents.valuesOf(key))
+        if (!isRecordHolder(id)) candidates.add(id);
       yield;
     }
     const holders = new Set<number>();

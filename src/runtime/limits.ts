@@ -129,6 +129,27 @@ export const PASSWORD_GUESSES_MIN = 1e8;
 export const FAILED_SIGN_INS = { amount: 20, perMs: 60_000 } as const;
 export const PASSWORDS_WAITING_MAX = 64;
 
+/** One version of a record, as JSON, and the body of a REST request. It decides validity. */
+export const RECORD_BYTES_MAX = 2 * MiB;
+/** All the versions of one record, which load together. */
+export const RECORD_HISTORY_BYTES_MAX = 256 * MiB;
+export const LABELS_PER_RECORD_MAX = 64;
+/** Of a collection, a tree, a label or an API key. */
+export const NAME_LENGTH_MAX = 128;
+export const TREE_PATH_LENGTH_MAX = 2048;
+export const EMAIL_LENGTH_MAX = 254;
+export const FILTER_LENGTH_MAX = 8192;
+/** The invites, keys and rules that one account, with its keys, may ever write in one organisation. */
+export const BYLAWS_PER_ACCOUNT_MAX = 5000;
+export const COOKIES_PER_ACCOUNT_MAX = 256;
+/** The documents in one REST response. */
+export const RESPONSE_BYTES_MAX = 32 * MiB;
+/** For a schema or a filter, on one request's documents or on a batch of them. */
+export const EVALUATION_MS_MAX = 2000;
+export const EVALUATION_HEAP_BYTES_MAX = 256 * MiB;
+/** What one organisation may have waiting for the evaluator. All together may have four times that. */
+export const EVALUATIONS_WAITING = { count: 256, bytes: 48 * MiB } as const;
+
 export const BLOB_BYTES_MAX = 64 * MiB;
 export const BLOB_CHUNK_BYTES = 1 * MiB;
 export const MIME_TYPE_LENGTH_MAX = 255;

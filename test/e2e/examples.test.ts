@@ -1,6 +1,8 @@
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
+import { scratchFolder } from '../support/folders.js';
 import { Host } from '../support/processes.js';
 
 const run = (...args) => promisify(execFile)(process.execPath, args);
@@ -20,4 +22,15 @@ it("the manual's example makes a conflict and resolves it", async () => {
     'We meet on Wednesday in room 7.',
     '',
   ]);
+});
+
+it("the manual's commands publish a page with curl", async ({ skip }) => {
+  const bash = (script, options) => promisify(execFile)('bash', ['-ec', script], options);
+  const hasTools = await bash('command -v curl; command -v jq').catch(() => false);
+  skip(!hasTools, 'it needs bash, curl and jq');
+  const host = await (await Host.create()).start();
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync('docs/rest.md', 'utf8'));
+  const env = { PATH: process.env.PATH, NODE: host.url };
+  const { stdout } = await bash(script, { cwd: scratchFolder(), env });
+  expect(stdout).toBe('<h1>Hello</h1>\n<h1>Hello again</h1>\n');
 });

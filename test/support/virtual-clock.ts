@@ -3,6 +3,7 @@ export class VirtualClock {
   /** Tasks given to `soon` that have yet to run. */
   pending = 0;
   private time = 0;
+  private skippedMs = 0;
   private readonly timers = new Set<{ at: number; task: () => void }>();
 
   get timerCount() {
@@ -10,7 +11,12 @@ export class VirtualClock {
   }
 
   now() {
-    return Date.UTC(2026, 0, 1) + this.time;
+    return Date.UTC(2026, 0, 1) + this.time + this.skippedMs;
+  }
+
+  /** Moves the date on, and fires no timer. */
+  skip(durationMs) {
+    this.skippedMs += durationMs;
   }
 
   elapsed() {

@@ -20,6 +20,13 @@ const TOLD_MARGIN = 32;
 /** A body is streamed, with about this much of it in memory. */
 const STREAMED_BYTES_MAX = 2 * BLOB_CHUNK_BYTES;
 
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The route decides for itself what a page of another origin may do. */
+    readonly isOpenToAllPages?: boolean;
+  }
+}
+
 /** What every connection, request and upgrade must pass before the node hears of it. */
 export class Edge {
   readonly transit: Transit;
@@ -38,11 +45,11 @@ export class Edge {
     this.notices = new Notices(log, systemClock);
     this.transit = new Transit(() => this.notices.warn({}, `dropped a client: ${TRANSIT_LIMIT}`));
     this.watch(app.server);
-    // No route but an upload's reads a body.
+    // The routes that take a body read it themselves.
     app.removeAllContentTypeParsers();
     app.addHook('onRequest', (request, reply) => this.screen(request, reply));
-    app.addHook('onSend', (request, reply, _payload, done) => {
-      this.charge(request.raw.socket, reply.raw, Number(reply.getHeader('content-length') ?? 0));
+    app.addHook('onSend', (_request, reply, _payload, done) => {
+      this.chargeStreamed(reply.raw, Number(reply.getHeader('content-length') ?? 0));
       done();
     });
     app.options('/*', (_request, reply) => reply.code(204).headers(PREFLIGHT_HEADERS).send());
@@ -54,6 +61,15 @@ export class Edge {
     stream.once('close', this.clients.add(ip));
     const excess = this.excessOf(request) ?? this.clients.excessOf(ip);
     return this.noted(excess ?? this.origins.judgeUpgrade(request));
+  }
+
+  /** Counts bytes that stay in memory until a response has been sent. */
+  chargeWhole(response: ServerResponse, bytes: number): void {
+    const { socket } = response.req;
+    if (socket.destroyed || bytes === 0) return;
+    const share = { drop: () => void socket.destroy() };
+    response.once('close', () => this.transit.release(share));
+    this.transit.hold(share, bytes);
   }
 
   /** The HTTP server knows nothing of those that are still in their TLS handshake. */
@@ -83,26 +99,25 @@ export class Edge {
   }
 
   private async screen(
-    { raw }: FastifyRequest,
+    { raw, routeOptions }: FastifyRequest,
     reply: FastifyReply,
   ): Promise<FastifyReply | undefined> {
     // A pipelined request opens no file and reads no chunk until those before it are answered.
     if (reply.raw.socket === null) await once(reply.raw, 'socket');
-    const rejection = this.noted(this.excessOf(raw) ?? this.origins.judgeRequest(raw));
+    const { isOpenToAllPages = false } = routeOptions.config;
+    const judged = isOpenToAllPages ? this.origins.judgeHost(raw) : this.origins.judgeRequest(raw);
+    const rejection = this.noted(this.excessOf(raw) ?? judged);
     if (rejection !== undefined) {
       return sendError(reply.header('connection', 'close'), rejection.status, rejection.message);
     }
-    const { origin, 'content-length': length = Infinity } = raw.headers;
-    if (origin !== undefined) addCorsHeaders(origin, reply.raw);
-    if (raw.method === 'PUT') this.charge(raw.socket, reply.raw, Number(length));
+    const { origin, 'content-length': length = 0 } = raw.headers;
+    if (origin !== undefined && !isOpenToAllPages) addCorsHeaders(origin, reply.raw);
+    this.chargeStreamed(reply.raw, 'transfer-encoding' in raw.headers ? Infinity : Number(length));
     return undefined;
   }
 
-  private charge(socket: Socket, response: ServerResponse, bodyBytes: number): void {
-    if (socket.destroyed) return;
-    const share = { drop: () => void socket.destroy() };
-    response.once('close', () => this.transit.release(share));
-    this.transit.hold(share, Math.min(bodyBytes, STREAMED_BYTES_MAX));
+  private chargeStreamed(response: ServerResponse, bodyBytes: number): void {
+    this.chargeWhole(response, Math.min(bodyBytes, STREAMED_BYTES_MAX));
   }
 
   private excessOf({ socket }: IncomingMessage): Rejection | undefined {

@@ -44,18 +44,28 @@ export function parseOrigin(text: string): string {
 export class Origins {
   constructor(private readonly options: OriginOptions) {}
 
-  /** A page's GET of its own origin has no Origin, so the Host of every request counts. */
   judgeRequest(request: IncomingMessage): Rejection | undefined {
-    const { host } = request.headers;
-    if (host !== undefined && isAtLoopback(request) && !this.isOwnHost(request, host)) {
-      const advice = 'use its IP address, or start it with --allow-origin';
-      return forbidden(`this node does not go by the name ${quoted(host)}; ${advice}`);
-    }
     const { origin } = request.headers;
-    if (origin === undefined || this.isNamed(origin) || this.isOwnPage(request, origin)) {
-      return undefined;
-    }
+    const rejection = this.judgeHost(request);
+    if (rejection !== undefined || origin === undefined) return rejection;
+    if (this.isNamed(origin) || this.isOwnPage(request, origin)) return undefined;
     return forbidden(`pages of ${quoted(origin)} may not use this node; see --allow-origin`);
+  }
+
+  /** A page's GET of its own origin has no Origin, so the Host of every request counts. */
+  judgeHost(request: IncomingMessage): Rejection | undefined {
+    const { host } = request.headers;
+    if (host === undefined || !isAtLoopback(request) || this.isOwnHost(request, host))
+      return undefined;
+    const advice = 'use its IP address, or start it with --allow-origin';
+    return forbidden(`this node does not go by the name ${quoted(host)}; ${advice}`);
+  }
+
+  /** Not the voters' pages: a user who signs in here trusts this node, and no other. */
+  mayUseCookie(request: IncomingMessage): boolean {
+    const { origin } = request.headers;
+    if (origin === undefined || this.options.allowed.includes(origin)) return true;
+    return this.isOwnPage(request, origin);
   }
 
   /** A page's WebSocket always has an Origin. */

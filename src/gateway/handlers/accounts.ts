@@ -57,7 +57,10 @@ function accountOf({ node, session }: Caller): Hash {
 }
 
 /** With a password the node has the whole pair, for as long as the request lasts. */
-async function newKeyOf(caller: Caller, secret: Secret): Promise<AccountKey & { pair?: Identity }> {
+export async function newKeyOf(
+  caller: Caller,
+  secret: Secret,
+): Promise<AccountKey & { pair?: Identity }> {
   const {
     session,
     sessions: { passwords },

@@ -19,7 +19,7 @@ export interface Proved {
 /** `undefined` for a club that nobody can sign in to with a key. */
 export function accountWith({ node }: Caller, id: number): Hash | undefined {
   const model = node.access.clubs.modelOf(node.access.clubs.get(id));
-  return model?.isAccount === true ? model.subject : undefined;
+  return model?.isAccount === true && !model.isApiKey ? model.subject : undefined;
 }
 
 /** The first of these accounts that a credential opens. Use the proof at once. */

@@ -1,6 +1,7 @@
 import { type Region, transitionsOf } from '../../content/region.js';
 import { type Bounded, bounded } from '../../node/bounded.js';
 import type { Node } from '../../node/node.js';
+import type { Hit, Sight } from '../../node/publishing/record-searches.js';
 import type { Transcluder, Transclusion } from '../../node/transcluders.js';
 import { present } from '../../runtime/invariant.js';
 import { PASSAGE_LENGTH_MIN, RESULTS_MAX } from '../../runtime/limits.js';
@@ -19,7 +20,7 @@ const DEPTH_BY_DEFAULT = 10;
 export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
   async work_find_refs(caller, { work_id, min_length, limit }) {
     const { node } = caller;
-    const count = Math.min(limit ?? REFS_BY_DEFAULT, RESULTS_MAX);
+    const count = refCount(limit);
     const found = await node.hypertext.searches.references(
       work_id,
       min_length ?? PASSAGE_LENGTH_MIN,
@@ -49,6 +50,21 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
       first_work_id: present(found.first),
     }));
     return { type: 'text_transclusion_results', value, ...truncation(found) };
+  },
+
+  async work_find_records(caller, { work_id, min_length, limit }) {
+    const { reader, publishing } = caller.node;
+    reader.subjectOf(work_id);
+    const [lengthMin, count] = [min_length ?? PASSAGE_LENGTH_MIN, refCount(limit)];
+    return records(
+      caller,
+      await publishing.searches.references(work_id, lengthMin, count, sightOf(caller)),
+    );
+  },
+
+  async find_text_records(caller, { text, limit }) {
+    const { searches } = caller.node.publishing;
+    return records(caller, await searches.occurrences(text, refCount(limit), sightOf(caller)));
   },
 
   async find_shared_regions({ node }, { work_a, work_b, filter_text, min_length, limit }) {
@@ -147,6 +163,29 @@ export const sharingHandlers: HandlersOf<typeof SHARING_OPERATIONS> = {
     return { type: 'transclusion_depth_result', value };
   },
 };
+
+function refCount(limit: number | null | undefined): number {
+  return Math.min(limit ?? REFS_BY_DEFAULT, RESULTS_MAX);
+}
+
+/** The documents of every organisation that the session's account, or the public, may read. */
+function sightOf({ node, session }: Caller): Sight {
+  return {
+    permitsOn: ({ owner, collection }) =>
+      [node.access.accounts.readerOf(session.id), null].map((author) =>
+        node.publishing.permitFor({ owner, author }, `collection:${collection}`),
+      ),
+    showsWork: () => false,
+  };
+}
+
+function records({ node }: Caller, found: Bounded<Hit>): Result<'records'> {
+  const value = found.items.map(({ owner = '', collection, id, sharedLength }) => ({
+    ...{ org_id: owner, org_slug: node.publishing.organisations.of(owner).slug ?? null },
+    ...{ collection, record_id: id, shared_length: sharedLength },
+  }));
+  return { type: 'records', value, ...truncation(found) };
+}
 
 function ofRegion(
   caller: Caller,

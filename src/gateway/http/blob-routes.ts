@@ -1,7 +1,6 @@
-import { Readable } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { type BlobFault, BlobRefusal } from '../../blobs/refusal.js';
+import { BlobRefusal } from '../../blobs/refusal.js';
 import type { Node } from '../../node/node.js';
 import { BLOB_WAIT_MS, UPLOAD_SILENCE_MS_MAX } from '../../runtime/limits.js';
 import { type Log, messageOf } from '../../runtime/log.js';
@@ -11,20 +10,11 @@ import type { Caller } from '../handlers/handlers.js';
 import { authorize } from '../handlers/permissions.js';
 import { PREVIEW_MIME_TYPE } from '../pictures.js';
 import { type ErrorCode, ProtocolError } from '../protocol/errors.js';
-import { type Representation, sendBytes, sendError } from './replies.js';
+import { BLOB_STATUSES, type Representation, sendBytes, sendError, streamOf } from './replies.js';
 
 /** A blob that is opened as a page gets an origin of its own, runs no script and loads nothing. */
 const CONFINEMENT =
   "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src 'self'";
-
-const STATUSES: Readonly<Record<BlobFault, number>> = {
-  malformed: 400,
-  stopping: 503,
-  'taken-down': 403,
-  unknown: 404,
-  oversized: 413,
-  lacking: 503,
-};
 
 const REFUSALS: Partial<Record<ErrorCode, number>> = {
   lock_failed: 401,
@@ -96,17 +86,6 @@ async function previewFor(caller: Caller, name: string): Promise<Representation>
   return { mimeType: PREVIEW_MIME_TYPE, size: bytes.length, tag: hash, read };
 }
 
-function streamOf(chunks: Iterable<Uint8Array>): Readable {
-  // A client that reads as fast as we write would otherwise keep the event loop to itself.
-  async function* inTurns(): AsyncIterable<Uint8Array> {
-    for (const chunk of chunks) {
-      yield chunk;
-      await nextTurn();
-    }
-  }
-  return Readable.from(inTurns(), { objectMode: false });
-}
-
 async function receive(
   caller: Caller,
   request: FastifyRequest,
@@ -145,7 +124,7 @@ function sendFailure(
   for (const header of ['etag', 'content-range', 'content-type']) reply.removeHeader(header);
   if (error instanceof BlobRefusal) {
     if (error.fault === 'lacking') reply.header('retry-after', BLOB_WAIT_MS / 1000);
-    return sendError(reply, STATUSES[error.fault], error.message);
+    return sendError(reply, BLOB_STATUSES[error.fault], error.message);
   }
   if (error instanceof NoRoomRefusal) return sendError(reply, 507, error.message);
   const refused =

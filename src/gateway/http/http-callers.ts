@@ -5,7 +5,7 @@ import { isOperatorToken, logInOperator } from '../handlers/sessions.js';
 import { ProtocolError } from '../protocol/errors.js';
 import type { Visitor } from '../visitor.js';
 
-export function bearerOf({ headers }: FastifyRequest): string | undefined {
+export function bearerOf({ headers }: Pick<FastifyRequest, 'headers'>): string | undefined {
   return /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
 }
 

@@ -1,9 +1,20 @@
 // How bytes and errors are sent over HTTP.
 import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
+import type { BlobFault } from '../../blobs/refusal.js';
 
 const UNSATISFIABLE = -1;
+
+export const BLOB_STATUSES: Readonly<Record<BlobFault, number>> = {
+  malformed: 400,
+  stopping: 503,
+  'taken-down': 403,
+  unknown: 404,
+  oversized: 413,
+  lacking: 503,
+};
 
 export interface Representation {
   readonly mimeType: string;
@@ -23,8 +34,23 @@ export function sendError(reply: FastifyReply, status: number, message: string):
   return reply.code(status).header('x-content-type-options', 'nosniff').send({ message });
 }
 
+export function streamOf(chunks: Iterable<Uint8Array>): Readable {
+  // A client that reads as fast as we write would otherwise keep the event loop to itself.
+  async function* inTurns(): AsyncIterable<Uint8Array> {
+    for (const chunk of chunks) {
+      yield chunk;
+      await nextTurn();
+    }
+  }
+  return Readable.from(inTurns(), { objectMode: false });
+}
+
 /** Answers a GET or HEAD, with its conditions and its range. */
-export function sendBytes(reply: FastifyReply, representation: Representation): FastifyReply {
+export function sendBytes(
+  reply: FastifyReply,
+  representation: Representation,
+  headers: Readonly<Record<string, string>> = {},
+): FastifyReply {
   const { mimeType, size, tag, read } = representation;
   const { request } = reply;
   const etag = `"${tag}"`;
@@ -34,6 +60,7 @@ export function sendBytes(reply: FastifyReply, representation: Representation): 
     'cache-control': 'private, no-cache',
     'accept-ranges': 'bytes',
     'x-content-type-options': 'nosniff',
+    ...headers,
   });
   if (!isExpected(request, etag)) return sendError(reply, 412, `its ETag is ${etag}`);
   if (isCached(request, etag)) return reply.code(304).send();

@@ -44,6 +44,7 @@ async function serve(
     return reply.redirect(`./${encodeURIComponent(name)}/`);
   }
   if (names.join('/') === INDEX || first === APP_ROUTE) return serveApp(reply, names);
+  if (path === 'admin') return serveApp(reply, ['admin.html']);
   return sendError(reply, 404, 'not found');
 }
 

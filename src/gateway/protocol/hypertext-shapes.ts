@@ -70,6 +70,14 @@ export const reference = z.object({
   first_work_id: natural,
 });
 
+export const sharingRecord = z.object({
+  org_id: z.string(),
+  org_slug: z.string().nullable(),
+  collection: z.string(),
+  record_id: z.string(),
+  shared_length: natural,
+});
+
 export const storageCost = z.object({
   total_bytes: natural,
   unique_bytes: natural,

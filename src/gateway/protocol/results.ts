@@ -59,6 +59,7 @@ export const RESULTS = {
   text_transclusion_results: z.array(hypertext.textTranscluder),
   shared_regions: z.array(hypertext.sharedRegion),
   refs: z.array(hypertext.reference),
+  records: z.array(hypertext.sharingRecord),
   blob_meta: blobMeta,
   blob_stats_info: blobStats,
   overlay_info: overlayInfo,

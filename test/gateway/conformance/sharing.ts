@@ -6,6 +6,15 @@ const ascending = (...ids) => ids.sort((a, b) => a - b);
 const PASSAGE = 'Content is identity: the same téxt in two works is one text.';
 
 export default {
+  async 'finds no records where there are none'(serve) {
+    const { client } = await serve();
+    const work_id = await client.create(PASSAGE);
+    const none = { type: 'records', value: [] };
+    expect(await client.request('work_find_records', { work_id })).toEqual(none);
+    expect(await client.request('find_text_records', { text: PASSAGE })).toEqual(none);
+    expect(await client.refusal('work_find_records', { work_id: 9 })).toBe('work_not_found');
+  },
+
   async 'finds who shares a passage, and who had it first'(serve) {
     const { client } = await serve();
     const first = await client.create(`${PASSAGE}\nFirst`);

@@ -83,6 +83,7 @@ export const TAG_INDEXES = {
   snapshot: 1036,
   work_status: 1037,
   merge_preview: 1038,
+  records: 1039,
 } as const satisfies Indexes<Tag>;
 
 /** Ours start at 64. */

@@ -31,6 +31,22 @@ export const SHARING_OPERATIONS = {
     results: ['text_transclusion_results'],
     about: 'Every place at which the text stands, by work, ascending. Matches may overlap.',
   },
+  work_find_records: {
+    opcode: 0x4010,
+    permission: 'read',
+    payload: onWork.extend({ min_length, limit }),
+    results: ['records'],
+    about:
+      'As `work_find_refs`, among the strings of the [REST documents](rest.md#shared-text) that ' +
+      'the session or the public may read.',
+  },
+  find_text_records: {
+    opcode: 0x4011,
+    permission: 'read',
+    payload: z.object({ text: z.string(), limit }),
+    results: ['records'],
+    about: 'Those of them that have the text in a string.',
+  },
   find_shared_regions: {
     opcode: 0x0804,
     permission: 'read',

@@ -1,0 +1,194 @@
+import type { ChangeFields } from '../../ledger/change.js';
+import type { Hash } from '../../ledger/hash.js';
+import { History } from '../../reconciliation/history.js';
+import { present } from '../../runtime/invariant.js';
+import type { Author } from '../terms.js';
+import { type Body, type Place, type RecordAct, recordBodies, type Write } from './bodies.js';
+import { decodeData, isData, isSameJson } from './data.js';
+
+const ESTIMATED_BYTES_PER_REVISION = 384;
+
+type Content = Pick<ChangeFields, 'writer' | 'counter' | 'author' | 'body'>;
+
+interface Written {
+  readonly revision: number;
+  readonly author: Author;
+  readonly time: number;
+}
+
+/** It never changes. */
+export interface Version extends Written, Readonly<Write> {
+  /** From 1, in the order in which this node applied them. */
+  readonly number: number;
+  readonly data: Uint8Array;
+}
+
+export interface Deletion extends Written {
+  readonly type: 'delete';
+}
+
+/** A version of the record or of a work; `null` takes the label off. */
+export type Target = Version | string | null;
+
+interface Labelling extends Written {
+  readonly target: Target;
+}
+
+/**
+ * A JSON value with all its versions, and labels on them. The value and each label are what the
+ * latest changes say. If those differ, every node serves the same one.
+ */
+export class JsonRecord {
+  readonly history: History;
+  readonly versions: Version[] = [];
+  /** Of all its versions. */
+  dataBytes = 0;
+  private placed: Place | undefined;
+  private earliest: Version | undefined;
+  /** The writes and deletions that no other has seen, the served one first. */
+  private latest: (Version | Deletion)[] = [];
+  private distinct: (Version | Deletion)[] | undefined;
+  private readonly labellings = new Map<string, Labelling[]>();
+  private readonly versionsByRevision = new Map<number, Version>();
+
+  constructor(hashOf: (revision: number) => Hash) {
+    this.history = new History(hashOf);
+  }
+
+  get estimatedBytes(): number {
+    return this.history.length * ESTIMATED_BYTES_PER_REVISION + this.dataBytes;
+  }
+
+  get place(): Place {
+    return present(this.placed);
+  }
+
+  /** The one with the earliest time, which is the same on every node. */
+  get first(): Version | undefined {
+    return this.earliest;
+  }
+
+  /** `undefined` if it is deleted. A write that the deletion had not seen keeps it. */
+  get current(): Version | undefined {
+    const [served] = this.latest;
+    return served?.type === 'write' ? served : undefined;
+  }
+
+  /** What else the latest changes say. Equal values count once. */
+  get alternatives(): (Version | Deletion)[] {
+    this.distinct ??= this.latest.filter(
+      (each, index, all) => !all.slice(0, index).some((other) => saysTheSame(each, other)),
+    );
+    return this.distinct.slice(1);
+  }
+
+  /** Ascending. */
+  get labels(): string[] {
+    return [...this.labellings.keys()].filter((label) => this.targetOf(label) !== null).sort();
+  }
+
+  targetOf(label: string): Target {
+    return this.labellings.get(label)?.[0]?.target ?? null;
+  }
+
+  /** Where else a label was put at the same time. */
+  otherTargetsOf(label: string): Target[] {
+    const targets = new Set(this.labellings.get(label)?.map(({ target }) => target));
+    return [...targets].slice(1);
+  }
+
+  /** Gives what applies a change, unless it is invalid. Data that `isKnown` is not read again. */
+  prepare(change: Content, parents: readonly number[], isKnown: boolean): (() => void) | undefined {
+    const creates = this.history.length === 0;
+    if (creates !== (parents.length === 0)) return undefined;
+    const created = creates ? recordBodies.readCreation(change.body) : undefined;
+    const place = this.placed ?? created?.header.place;
+    const body = created
+      ? { header: created.header.act, data: created.data }
+      : recordBodies.readAct(change.body);
+    if (place === undefined || body === undefined || !fits(place, body, isKnown)) return undefined;
+    const { header: act, data } = body;
+    const target = act?.type === 'label' ? this.resolve(act, parents) : null;
+    if (target === undefined) return undefined;
+
+    return () => {
+      this.history.add(change, parents);
+      this.placed = place;
+      if (act === undefined) return;
+      const written = { revision: this.history.length - 1, author: change.author, time: act.time };
+      if (act.type === 'label') this.label(act.label, { ...written, target });
+      else if (act.type === 'delete') this.replace({ ...written, type: 'delete' });
+      else this.write({ ...written, ...act }, data);
+    };
+  }
+
+  private resolve(
+    { target }: Extract<RecordAct, { type: 'label' }>,
+    parents: readonly number[],
+  ): Target | undefined {
+    if (target === null || typeof target === 'string') return target;
+    const revision = this.history.resolve(target, this.history.pastOf(parents));
+    return revision === undefined ? undefined : this.versionsByRevision.get(revision);
+  }
+
+  private write(written: Written & Write, data: Uint8Array): void {
+    // A copy, since the body may be a part of a whole pack.
+    const version = { ...written, number: this.versions.length + 1, data: new Uint8Array(data) };
+    this.versions.push(version);
+    this.versionsByRevision.set(version.revision, version);
+    this.dataBytes += data.length;
+    const { time, tick } = this.earliest ?? { time: Infinity, tick: 0 };
+    if ((version.time - time || version.tick - tick) < 0) this.earliest = version;
+    this.replace(version);
+  }
+
+  private replace(change: Version | Deletion): void {
+    this.latest = this.ranked(this.latest, change, (each) => {
+      if (each.type === 'delete') return 2;
+      return each.isRemoval === true ? 1 : 0;
+    });
+    this.distinct = undefined;
+  }
+
+  /** Taking a label off withdraws something from view, so it outranks a concurrent move. */
+  private label(label: string, labelling: Labelling): void {
+    const rankOf = ({ target }: Labelling): number => (target === null ? 0 : 1);
+    this.labellings.set(label, this.ranked(this.labellings.get(label) ?? [], labelling, rankOf));
+  }
+
+  /** A change with those that it has not seen: by rank, and then the most recent first. */
+  private ranked<Item extends Written>(
+    earlier: readonly Item[],
+    added: Item,
+    rankOf: (item: Item) => number,
+  ): Item[] {
+    const { history } = this;
+    const unseen = earlier.filter(({ revision }) => !history.isLe(revision, added.revision));
+    return [...unseen, added].sort(
+      (a, b) => rankOf(a) - rankOf(b) || b.time - a.time || history.compare(a.revision, b.revision),
+    );
+  }
+}
+
+/** A record's id: its subject, in the form of a UUID. */
+export function recordIdOf(subject: Hash): string {
+  return subject.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
+}
+
+function fits(
+  place: Place,
+  { header: act, data }: Body<RecordAct | undefined>,
+  isKnown: boolean,
+): boolean {
+  if (act === undefined) return place.type !== 'document' && data.length === 0;
+  if (act.type === 'write') return place.type !== 'work' && (isKnown || isData(data));
+  if (data.length > 0) return false;
+  if (act.type === 'delete') return place.type === 'document' || place.type === 'schema';
+  if (place.type === 'work') return act.target === null || typeof act.target === 'string';
+  return place.type === 'document' && typeof act.target !== 'string';
+}
+
+function saysTheSame(a: Version | Deletion, b: Version | Deletion): boolean {
+  if (a.type === 'delete' || b.type === 'delete') return a.type === b.type;
+  return a.blob === b.blob && isSameJson(decodeData(a.data), decodeData(b.data));
+}
