@@ -66,7 +66,12 @@ export async function askOverHttp(
   door: Door,
   { body = '', ...head }: HttpRequest,
 ): Promise<HttpAnswer> {
-  const from = { visitor: VISITOR, origin: 'http://simulated', isCrossSite: false };
+  const from = {
+    visitor: VISITOR,
+    origin: 'http://simulated',
+    isCrossSite: false,
+    isGone: () => false,
+  };
   const ask = (): Promise<RestResponse> =>
     answer(servicesAt(door), { ...head, ...from, body: [Buffer.from(body)] });
   const text = await exchange(

@@ -7,8 +7,8 @@ import { AMENDMENTS_MAX } from '../runtime/limits.js';
 import type { Club, MemberChange, Revocation } from './club.js';
 import type { Amendment, Deed } from './deed.js';
 import { latestThat } from './latest.js';
-import { Bylaws } from './organisation/bylaws.js';
-import { upheldIn } from './organisation/court.js';
+import { Bylaws, type Enacted } from './organisation/bylaws.js';
+import { judge } from './organisation/court.js';
 import { organisationCreation } from './organisation/creations.js';
 import { Organisation } from './organisation/organisation.js';
 import type { Carriers, Recorded, Registry } from './registry.js';
@@ -150,7 +150,7 @@ export class Rights {
     const reached = new Set([start]);
     for (const subject of reached) {
       const club = this.registry.club(subject);
-      if (club === undefined) continue;
+      if (club === undefined || this.ownerOf(subject) === undefined) continue;
       if (this.ownerOf(subject) === author || this.additionsOf(author, club).length > 0)
         return true;
       const owner = club.model.bylaws?.owner;
@@ -166,25 +166,43 @@ export class Rights {
   private judgeOrganisation(owner: Hash): Organisation {
     const club = this.registry.club(organisationCreation(owner).hash);
     const bylaws = club?.model.bylaws;
-    if (club === undefined || bylaws === undefined)
-      return new Organisation(new Bylaws(owner, new History(() => '')), () => false);
+    if (club === undefined || bylaws === undefined) {
+      const none = (): boolean => false;
+      return new Organisation(new Bylaws(owner, new History(() => '')), none, none);
+    }
+    const unsigned = [...bylaws.signers]
+      .flatMap((author) => this.besideRevocations(author, club, bylaws))
+      // Whoever finds a leak revokes keys and changes the password, and the one must not undo the other.
+      .filter(({ type }) => type !== 'revoke-key' && type !== 'withdraw')
+      .filter(
+        ({ revision, author, node }) =>
+          !this.beside(club.carriersOf(revision)).isGranted(author, node),
+      );
     const isGiven = (revision: number): boolean => this.counts(club, revision);
-    const unsigned = [...bylaws.byAuthor].flatMap(([author, enacted]) => {
-      if (!this.hasRevoked(author)) return [];
-      return enacted
-        .filter(({ revision }) => isGiven(revision))
-        .filter(
-          ({ revision, node }) => !this.beside(club.carriersOf(revision)).isGranted(author, node),
-        )
-        .map(({ revision }) => revision);
-    });
-    return new Organisation(bylaws, upheldIn(bylaws, isGiven, unsigned));
+    return judge(
+      bylaws,
+      isGiven,
+      unsigned.map(({ revision }) => revision),
+    );
   }
 
-  private hasRevoked(author: Hash): boolean {
+  /** An account's bylaws that are concurrent with a new key or a sign-out of its own. */
+  private besideRevocations(author: Hash, club: Recorded<Club>, bylaws: Bylaws): Enacted[] {
     const account = this.registry.club(author);
-    const revocations = account?.model.provedRevocations() ?? [];
-    return account !== undefined && revocations.some((at) => this.counts(account, at.revision));
+    if (account === undefined) return [];
+    const given = ({ carriersOf }: Recorded<Club>, revision: number): Carriers =>
+      carriersOf(revision).filter(this.isGiven);
+    const allHaveSeen = (later: Carriers, earlier: Carriers): boolean =>
+      later.every((one) => earlier.some((other) => this.registry.hasSeen(one, other)));
+    const concurrent = account.model.provedRevocations().flatMap(({ revision }) => {
+      if (!this.counts(account, revision)) return [];
+      const revocation = given(account, revision);
+      return bylaws.between(
+        (bylaw) => allHaveSeen(revocation, given(club, bylaw)),
+        (bylaw) => allHaveSeen(given(club, bylaw), revocation),
+      );
+    });
+    return [...new Set(concurrent)].filter((enacted) => enacted.author === author);
   }
 
   /** None unless it is a member. Of a concurrent addition and removal, the removal holds. */

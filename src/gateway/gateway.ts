@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { fastify, type FastifyInstance, type FastifyReply } from 'fastify';
+import { fastify, type FastifyInstance } from 'fastify';
 import type { Registry } from 'prom-client';
 import type { Node } from '../node/node.js';
 import type { Log } from '../runtime/log.js';
@@ -17,7 +17,7 @@ import { addBackupRoute } from './http/backup-route.js';
 import { addBlobRoutes, type Serve } from './http/blob-routes.js';
 import { asCaller } from './http/http-callers.js';
 import { sendError } from './http/replies.js';
-import { addRestRoutes } from './http/rest-routes.js';
+import { addRestRoutes, routedUrlOf } from './http/rest-routes.js';
 import type { StaticFolder } from './http/static-folder.js';
 import { addStaticRoutes } from './http/static-routes.js';
 import { metricsOf } from './metrics.js';
@@ -66,9 +66,7 @@ export class Gateway {
     this.app = fastify({
       logger: false,
       forceCloseConnections: true,
-      // A URL that cannot be read belongs to no route, so it is refused in both shapes.
-      frameworkErrors: ({ statusCode = 400, message }, _request, reply: FastifyReply) =>
-        void reply.code(statusCode).send({ error: message, message }),
+      rewriteUrl: routedUrlOf,
       serverFactory: (handler) => serverFor(handler, certificate),
     });
     const origins = new Origins({

@@ -38,7 +38,6 @@ describe('a body', () => {
     for (const headers of [
       { 'content-encoding': 'gzip' },
       { 'content-type': 'application/json; charset=none' },
-      { 'content-type': '?' },
     ]) {
       expect(await key.with(headers).status('POST', '/pages', {})).toBe(415);
     }
@@ -63,7 +62,7 @@ describe('a body', () => {
       '/pages?offset=x',
       `/${'n'.repeat(129)}`,
       `/tree/t/${'p'.repeat(2048)}`,
-      '/pages/%ff',
+      '/%ff',
     ]) {
       expect(await key.status('GET', path), path).toBe(400);
     }
@@ -85,6 +84,51 @@ describe('a body', () => {
       );
       expect(String(await once(socket, 'data'))).toMatch(/^HTTP\/1.1 413/);
     }
+  });
+
+  it('that is refused half way is read to its end, so that its connection goes on', async () => {
+    const { owner } = await organisation();
+    const socket = await rawSocket(owner.url);
+    const body = `${part(`name="file"; filename="${'a'.repeat(256)}"`, 'x'.repeat(20_000_000))}--b--`;
+    const head = `HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: ${owner.headers.authorization}\r\n`;
+    socket.write(
+      `POST /api/v1/files ${head}Content-Type: multipart/form-data; boundary=b\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+    );
+    socket.write(`GET /api/v1/me ${head}Connection: close\r\n\r\n`);
+    expect((await text(socket)).match(/HTTP\/1.1 \d+/g)).toEqual(['HTTP/1.1 400', 'HTTP/1.1 200']);
+  });
+
+  it('that comes slowly is judged by the rights at its end', async () => {
+    const { owner, site } = await organisation();
+    const { id } = await owner.post('/pages', { pin: 1 });
+    for (const [route, body] of [
+      ['POST /api/v1/pages/_schema/validate', '{"not":{}}'],
+      [`PUT /api/v1/pages/${id}`, '{"pin":1}'],
+    ]) {
+      const key = await owner.key();
+      const socket = await rawSocket(owner.url);
+      const head = [
+        `Authorization: ${key.headers.authorization}`,
+        `Content-Length: ${body.length}`,
+      ];
+      socket.write(`${route} HTTP/1.1\r\nHost: 127.0.0.1\r\n${head.join('\r\n')}\r\n\r\n{`);
+      await expect
+        .poll(() => site.member.node.publishing.credentials.lastUseOf(key.id))
+        .toBeDefined();
+      await owner.allow(key.principal, '*', 'none');
+      socket.write(body.slice(1));
+      expect(String(await once(socket, 'data')), route).toMatch(/^HTTP\/1.1 403/);
+    }
+  });
+
+  it('is taken beside an offer of HTTP/2', async () => {
+    const { owner } = await organisation();
+    const offering = owner.with({
+      connection: 'Upgrade, HTTP2-Settings',
+      upgrade: 'h2c',
+      'http2-settings': 'AAMAAABk',
+    });
+    expect((await offering.post('/pages', { a: 1 })).data).toEqual({ a: 1 });
   });
 
   it('that breaks off leaves nothing behind', async () => {
@@ -119,6 +163,8 @@ describe('a body', () => {
       [`\ufeff${json}\r\n`, 'application/json'],
       [json, 'application/json; charset="UTF-8"'],
       [json, 'application/x-www-form-urlencoded'],
+      [json, 'json'],
+      [json, 'application/json; charset=us-ascii'],
       [`\ufeff${json}`, 'text/plain; charset=iso-8859-1'],
       [Buffer.from(json, 'latin1'), 'application/json;charset=ISO-8859-1'],
       [wide('\ufeff'), 'application/json'],
@@ -175,6 +221,28 @@ it('`__proto__` is an ordinary key, name and label', async () => {
     );
   }
   expect({}.polluted).toBeUndefined();
+});
+
+it('`valueOf` and `constructor` are ordinary keys to a schema', async () => {
+  const { owner } = await organisation();
+  await owner.put('/pages/_schema', { properties: { a: { uniqueItems: true } } });
+  expect(await owner.status('POST', '/pages', { a: [{ valueOf: 1 }, { valueOf: 2 }] })).toBe(201);
+  expect(
+    await owner.status('POST', '/pages', {
+      a: [{ constructor: { a: 1 } }, { constructor: { a: 1 } }],
+    }),
+  ).toBe(422);
+});
+
+it('a write is answered as done even if its filter cannot run', async () => {
+  const { owner, site } = await organisation();
+  const key = await owner.key();
+  await owner.allow(key.principal, '*', 'write', { filterLang: 'jmespath', filterExpr: 'a' });
+  site.gateway.evaluators.stop();
+  expect(await key.ask('POST', '/pages', { a: 1 })).toMatchObject({
+    status: 201,
+    body: { data: null },
+  });
 });
 
 describe('what runs away', () => {

@@ -21,6 +21,7 @@ describe('documents', () => {
       `/notes/${id}`,
       '/pages/nonsense',
       '/pages/%00',
+      '/pages/%zz',
       '/groups',
       '/pages/a/b/c/d',
     ]) {
@@ -85,6 +86,11 @@ describe('documents', () => {
     expect(await when('"1"').status('POST', `/pages/${id}/rollback/1`)).toBe(412);
     expect(await when('"1"').status('PUT', `/pages/${id}`, file('x'))).toBe(412);
     expect(await when('soon').status('PUT', `/pages/${id}`, {})).toBe(400);
+    expect(await owner.status('POST', `/pages/${id}/labels?ifVersion=1`, { label: 'live' })).toBe(
+      412,
+    );
+    for (const path of ['/tree/t/a', '/pages/_schema'])
+      expect(await when('"1"').status('PUT', path, {})).toBe(400);
     const racers = [3, 4, 5].map((n) => when('"2"').status('PUT', `/pages/${id}`, { n }));
     expect((await Promise.all(racers)).sort()).toEqual([200, 412, 412]);
   });
@@ -171,7 +177,7 @@ describe('natural keys', () => {
     expect((await owner.get('/pages/by-key/a%20b%2Fc')).id).toBe(id);
     expect(await owner.ask('POST', '/pages', { slug: 'a b/c' })).toMatchObject({
       status: 409,
-      body: { error: 'Natural key conflict', details: expect.stringContaining('a b/c') },
+      body: { error: 'Natural key conflict', details: expect.stringContaining('slug') },
     });
     await owner.put(`/pages/${id}`, { slug: 'moved' });
     const taker = await owner.put('/pages/by-key/a%20b%2Fc', {});
@@ -196,6 +202,22 @@ describe('natural keys', () => {
     expect((await owner.get('/pages/by-key/b1')).data.slug).toBe('b');
     expect(await owner.status('GET', '/pages/by-key/b')).toBe(404);
     await sites.expectSound();
+  });
+
+  it('lets no duplicate in while a key is being declared', async () => {
+    const { owner, site } = await organisation();
+    const { editor, keys } = site.member.node.publishing;
+    const agent = { owner: owner.id, author: owner.id };
+    const place = { type: 'schema', owner: owner.id, collection: 'pages' };
+    await owner.post('/pages', { slug: 'a' });
+    const declaring = keys.declare(place, 'slug', () =>
+      editor.put(agent, place, { data: { naturalKey: 'slug' } }),
+    );
+    const writing = keys.whenReady(place, () =>
+      editor.create(agent, 'pages', { data: { slug: 'a' } }),
+    );
+    await expect(writing).rejects.toMatchObject({ fault: 'key-taken' });
+    expect(await declaring).toBe(1);
   });
 
   it('makes one document of upserts that race', async () => {
@@ -298,6 +320,16 @@ describe('assets', () => {
     expect((await owner.text(`/files/${id}/raw`)) === content).toBe(true);
   });
 
+  it('says that text is UTF-8 when a browser needs to know', async () => {
+    const { owner } = await organisation();
+    const types = [];
+    for (const content of ['café', 'cafe', Buffer.from('caf\xe9!', 'latin1')]) {
+      const { id } = await owner.post('/files', file(content));
+      types.push((await owner.ask('GET', `/files/${id}/raw`)).headers['content-type']);
+    }
+    expect(types).toEqual(['text/plain; charset=utf-8', 'text/plain', 'text/plain']);
+  });
+
   it('gives no bytes to JSON that only looks like an asset', async () => {
     const { owner } = await organisation();
     const { data } = await owner.post('/files', file('secret'));
@@ -310,7 +342,7 @@ describe('trees', () => {
   it('keeps paths as they were sent, and lists all that lie below one', async () => {
     const { owner, sites } = await organisation();
     const { id } = await owner.post('/pages', { n: 1 });
-    const paths = ['/', '/a', '/a%20b', '/a/../c', '/a//d', '/a/b/', '/ab'];
+    const paths = ['/', '/a', '/a%20b', '/a%zz', '/a/../c', '/a//d', '/a/b/', '/ab'];
     for (const path of paths) await owner.put(`/tree/t${path}`, { documentId: id });
     expect(await owner.put('/tree/t/empty', {})).toEqual({
       tree: 't',

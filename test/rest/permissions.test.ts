@@ -95,6 +95,8 @@ describe('rules', () => {
     const bad = [
       { principal: undefined },
       { principal: 'someone' },
+      { principal: 'group:4242' },
+      { principal: 'group:1002' },
       { resource: '' },
       { access: 'all' },
       { auditReads: 1 },
@@ -208,6 +210,27 @@ describe('a label filter', () => {
       checked: 2,
       invalid: 0,
     });
+  });
+});
+
+describe('what a rule hides', () => {
+  it('is not in `_paths`, unless a rule names that', async () => {
+    const { sites, owner, anonymous } = await site();
+    const viewer = await sites.member(owner, 'viewer', 'viewer');
+    expect((await viewer.get('/_paths')).total).toBe(3);
+    await owner.allow(viewer.principal, 'tree:site', 'none');
+    await owner.allow('*', 'collection:*');
+    expect(await viewer.status('GET', '/_paths')).toBe(403);
+    expect(await anonymous.status('GET', `/orgs/${owner.slug}/_paths`)).toBe(403);
+    await owner.allow(viewer.principal, 'collection:_paths');
+    expect((await viewer.get('/_paths')).total).toBe(3);
+  });
+
+  it("is not told by a draft's key", async () => {
+    const { owner, anonymous, page } = await site();
+    await owner.allow('*', '*', 'read', { labelFilter: 'live' });
+    await owner.put(`/pages/${page.id}`, { slug: 'unannounced' });
+    expect(await anonymous.status('GET', `/orgs/${owner.slug}/pages/by-key/unannounced`)).toBe(404);
   });
 });
 

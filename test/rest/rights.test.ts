@@ -2,8 +2,10 @@
 import { describe, expect, it } from 'vitest';
 import { bylawBody } from '../../src/access/organisation/bylaw-bodies.js';
 import { organisationCreation } from '../../src/access/organisation/creations.js';
+import { Rights } from '../../src/access/rights.js';
 import { recordBodies } from '../../src/content/records/bodies.js';
 import { nameChange, refOf } from '../../src/ledger/change.js';
+import { Person } from '../support/person.js';
 import { eachSeed } from '../support/seeded.js';
 import { pair, Sites } from './api.js';
 
@@ -110,7 +112,7 @@ describe('changes of rights that cross', () => {
     await expectMembers([a, b], []);
   });
 
-  it('leave the stricter of two changes to one rule', async () => {
+  it('leave, of two changes to one rule, a deletion or the lower access', async () => {
     const { sites, a, b } = await pair();
     const doomed = await a.allow('*', 'tree:deleted');
     await sites.apart(async () => {
@@ -127,7 +129,7 @@ describe('changes of rights that cross', () => {
     }
   });
 
-  it('void what was signed beside a change of password', async () => {
+  it('void what was signed beside a sign-out', async () => {
     const { sites, owner, b } = await pair();
     const thief = await sites.signIn(owner.person, sites.all[1]);
     const stolen = await sites.apart(async () => {
@@ -138,6 +140,42 @@ describe('changes of rights that cross', () => {
     });
     for (const site of sites.all) expect(await stolen.at(site).status('GET', '/me')).toBe(401);
     expect(await b.status('GET', '/me')).toBe(200);
+  });
+
+  it('never set a restricted key free, as deleting its last rule does', async () => {
+    const { sites, owner, a, b } = await pair();
+    const [twice, voided] = [await owner.key(), await owner.key()];
+    const rules = [
+      await a.allow(twice.principal, 'tree:a'),
+      await a.allow(twice.principal, 'tree:b'),
+    ];
+    const deployer = await owner.key();
+    await sites.apart(async () => {
+      await a.delete(`/permissions/${rules[0].id}`);
+      await b.delete(`/permissions/${rules[1].id}`);
+      await owner.delete(`/keys/${deployer.id}`);
+      await deployer.at(b).allow(voided.principal, 'tree:a');
+    });
+    for (const key of [twice, voided]) {
+      for (const site of sites.all) expect(await key.at(site).status('GET', '/members')).toBe(403);
+      await a.delete(`/permissions/${(await a.allow(key.principal, 'tree:c')).id}`);
+      expect(await key.status('GET', '/members')).toBe(200);
+    }
+  });
+
+  it('keep the revocation of a key that was made beside a new password', async () => {
+    const { sites, owner, a } = await pair();
+    const elsewhere = await sites.signIn(owner.person, sites.all[1]);
+    await sites.apart(async () => {
+      await elsewhere.delete(`/keys/${a.id}`);
+      const secret = new Person('another password').secret;
+      const credential = await owner.person.answer(owner.client, {
+        purpose: 'change-key',
+        ...secret,
+      });
+      await owner.client.call('account_change_password', { credential, ...secret });
+    });
+    for (const site of sites.all) expect(await a.at(site).status('GET', '/me')).toBe(401);
   });
 
   it('come out the same on every node, in whatever order they meet', () =>
@@ -205,6 +243,14 @@ describe('changes of rights that cross', () => {
 });
 
 describe('a lying node', () => {
+  it("gains nothing from an organisation's club that its block had not seen", async () => {
+    const { sites, owner } = await pair();
+    const { rights, register } = sites.all[0].member.node.replica.guard;
+    const club = organisationCreation(owner.id).hash;
+    expect(rights.holds(owner.id, club)).toBe(true);
+    expect(new Rights(register, () => false).holds(owner.id, club)).toBe(false);
+  });
+
   it('can write no record and no bylaw beyond the rights of those who signed in there', async () => {
     const { sites, owner, a } = await pair();
     const viewer = await sites.member(owner, 'viewer', 'viewer');

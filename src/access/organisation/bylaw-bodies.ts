@@ -43,6 +43,8 @@ const bylaw = z.discriminatedUnion('type', [
     resource: text,
     group: hash.optional(),
     terms: ruleTerms.nullable(),
+    /** The deletion leaves its principal with no rule. */
+    isLast: z.literal(true).optional(),
     createdAt: instant,
   }),
 ]);

@@ -3,6 +3,8 @@ import type { ChangeFields } from '../../ledger/change.js';
 import type { Hash } from '../../ledger/hash.js';
 import { isSignatureOn, type NodeId } from '../../ledger/identity.js';
 import type { History } from '../../reconciliation/history.js';
+import { present } from '../../runtime/invariant.js';
+import { firstIndexWhere } from '../../runtime/search.js';
 import { type Bylaw, readBylaw, statementOf } from './bylaw-bodies.js';
 import { apiKeyCreation } from './creations.js';
 
@@ -10,8 +12,6 @@ interface Enactment {
   readonly revision: number;
   readonly author: Hash;
   readonly node: NodeId;
-  /** Whether it had seen every earlier revision. */
-  readonly followsAll: boolean;
 }
 
 export type Enacted<Type = Bylaw['type']> = Extract<Bylaw, { type: Type }> & Enactment;
@@ -29,8 +29,10 @@ export class Docket<Item> extends Map<string, Item[]> {
 
 /** Every change of an organisation that was ever valid. Which of them count is for the court to say. */
 export class Bylaws {
+  /** From revision 1 on. */
   readonly all: Enacted[] = [];
-  readonly byAuthor = new Docket<Enacted>();
+  /** The accounts that have written one themselves, and not by a key. */
+  readonly signers = new Set<Hash>();
   readonly namings: Enacted<'name'>[] = [];
   /** These three are by an invite's public key. */
   readonly invites = new Docket<Enacted<'invite'>>();
@@ -47,11 +49,32 @@ export class Bylaws {
   /** The `group:` principals that have ever meant a club. */
   readonly groups = new Set<string>();
   bodyBytes = 0;
+  /** In a chain, each has seen the one before. */
+  private readonly chains = new Docket<Enacted>();
 
   constructor(
     readonly owner: Hash,
     readonly history: History,
   ) {}
+
+  /** The latest revisions that pass a test, which whatever they have seen must pass too. */
+  latestAmong(passes: (revision: number) => boolean): number[] {
+    const tips = [...this.chains.values()].flatMap(
+      (chain) => chain[countIn(chain, passes) - 1]?.revision ?? [],
+    );
+    return this.history.latestOf(tips);
+  }
+
+  /** Those that are neither before some event nor after it. */
+  between(
+    isBefore: (revision: number) => boolean,
+    isAfter: (revision: number) => boolean,
+  ): Enacted[] {
+    const isNotAfter = (revision: number): boolean => !isAfter(revision);
+    return [...this.chains.values()].flatMap((chain) =>
+      chain.slice(countIn(chain, isBefore), countIn(chain, isNotAfter)),
+    );
+  }
 
   /** Gives what applies a change, unless it is malformed. It does not ask about its author's rights. */
   prepare(
@@ -62,11 +85,10 @@ export class Bylaws {
     const bylaw = readBylaw(body);
     if (bylaw === undefined || author === null || node === null) return undefined;
     if (parents.length === 0 || !this.isSigned(bylaw)) return undefined;
-    const followsAll = this.history.pastOf(parents) === undefined;
     return () => {
       this.history.add(change, parents);
       this.bodyBytes += body.length;
-      this.file({ ...bylaw, revision: this.history.length - 1, author, node, followsAll });
+      this.file({ ...bylaw, revision: this.history.length - 1, author, node });
     };
   }
 
@@ -77,7 +99,8 @@ export class Bylaws {
 
   private file(enacted: Enacted): void {
     this.all.push(enacted);
-    this.byAuthor.add(enacted.author, enacted);
+    this.chains.add(String(this.history.branchOf(enacted.revision)), enacted);
+    if (enacted.author === enacted.user) this.signers.add(enacted.user);
     switch (enacted.type) {
       case 'name':
         this.namings.push(enacted);
@@ -113,4 +136,9 @@ export class Bylaws {
     byResource.add(rule.resource, rule);
     if (rule.group !== undefined) this.groups.add(rule.principal);
   }
+}
+
+/** How many at the start of a chain pass a test. No later one does. */
+function countIn(chain: readonly Enacted[], passes: (revision: number) => boolean): number {
+  return firstIndexWhere(chain.length, (index) => !passes(present(chain[index]).revision));
 }

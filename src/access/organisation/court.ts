@@ -1,5 +1,6 @@
 // Which of an organisation's bylaws count.
-import { latestThat } from '../latest.js';
+import { VersionVector } from '../../reconciliation/version-vector.js';
+import { present } from '../../runtime/invariant.js';
 import type { Bylaws, Enacted } from './bylaws.js';
 import { Organisation } from './organisation.js';
 
@@ -13,28 +14,46 @@ type Test = (enacted: Enacted) => boolean;
  */
 class Court {
   private readonly rounds = [new Set<number>(), new Set<number>(), new Set<number>()] as const;
-  private judgedCount = 0;
+  /** The bylaws that it has been given, and the latest of them. */
+  private past = VersionVector.EMPTY;
+  private heads: readonly number[] = [];
 
   constructor(
     private readonly bylaws: Bylaws,
-    /** Says which bylaws are heard, so that a later question can tell whether it is the same. */
-    readonly hearing: string,
-    private readonly isHeard: Test,
+    readonly unsigned: ReadonlySet<number>,
   ) {}
 
-  readonly isUpheld: Test = ({ revision }) => this.rounds[2].has(revision);
-
-  /** One that has seen all the others changes no verdict on them. */
-  get canGoOn(): boolean {
-    return this.bylaws.all.slice(this.judgedCount).every(({ followsAll }) => followsAll);
+  /** It stays as it is when the court goes on. */
+  get organisation(): Organisation {
+    const { bylaws, past } = this;
+    const isGiven: Test = ({ revision }) => bylaws.history.includes(past, revision);
+    const isUpheld: Test = (enacted) => isGiven(enacted) && this.rounds[2].has(enacted.revision);
+    return new Organisation(bylaws, isUpheld, isGiven);
   }
 
-  judgeNew(): void {
-    const { owner, all } = this.bylaws;
-    const fresh = all.slice(this.judgedCount).filter(this.isHeard);
-    this.judgedCount = all.length;
+  /** False, with no effect, if that could change a verdict: each new one must have seen all the old. */
+  goOnTo(heads: readonly number[]): boolean {
+    const { history, all } = this.bylaws;
+    const past = history.vectorOf(heads);
+    if (!this.heads.every((head) => history.includes(past, head))) return false;
+    const fresh: number[] = [];
+    history.differences(this.past, past, (revision) => revision > 0 && fresh.push(revision));
+    fresh.sort((a, b) => a - b);
+    const hasSeenOld = (revision: number): boolean =>
+      this.heads.every((head) => history.isLe(head, revision));
+    if (!fresh.every(hasSeenOld)) return false;
+    [this.past, this.heads] = [past, heads];
+    this.judgeInRounds(fresh.map((revision) => present(all[revision - 1])).filter(this.isSigned));
+    return true;
+  }
+
+  private readonly isSigned: Test = ({ revision }) =>
+    this.bylaws.history.includes(this.past, revision) && !this.unsigned.has(revision);
+
+  private judgeInRounds(fresh: readonly Enacted[]): void {
+    const { owner } = this.bylaws;
     const [first, second, third] = this.rounds;
-    this.judge(fresh, first, (each) => each.author === owner && this.isHeard(each));
+    this.judge(fresh, first, (each) => each.author === owner && this.isSigned(each));
     this.judge(fresh, second, (each) => each.user === owner && first.has(each.revision));
     this.judge(fresh, third, (each) => second.has(each.revision));
   }
@@ -43,11 +62,13 @@ class Court {
   private judge(fresh: readonly Enacted[], upheld: Set<number>, isRival: Test): void {
     const { history } = this.bylaws;
     for (const enacted of fresh) {
-      const counts: Test = (other) => {
-        if (history.isLe(other.revision, enacted.revision)) return upheld.has(other.revision);
-        return revokes(other) && !history.isLe(enacted.revision, other.revision) && isRival(other);
-      };
-      const then = new Organisation(this.bylaws, counts);
+      const isSeen: Test = (other) =>
+        other !== enacted && history.isLe(other.revision, enacted.revision);
+      const isAgainst: Test = (other) =>
+        revokes(other) && !history.isLe(enacted.revision, other.revision) && isRival(other);
+      const counts: Test = (other) =>
+        isSeen(other) ? upheld.has(other.revision) : isAgainst(other);
+      const then = new Organisation(this.bylaws, counts, isSeen);
       // Giving up one's own key takes no right that could be lost.
       if (then.allows(enacted.author, enacted) || then.isOwnRevocation(enacted)) {
         upheld.add(enacted.revision);
@@ -56,33 +77,29 @@ class Court {
   }
 }
 
-/** The last courts of each organisation: one that hears all its bylaws, and one that hears some. */
+/** The last courts of each organisation: one that was given all its bylaws, and one that was given some. */
 const wholeCourts = new WeakMap<Bylaws, Court>();
 const partialCourts = new WeakMap<Bylaws, Court>();
 
-/** `unsigned` are the revisions whose author's grant was withdrawn beside them. */
-export function upheldIn(
+/**
+ * Whatever is given, so is all that it has seen. `unsigned` are the revisions whose author's grant
+ * was withdrawn beside them.
+ */
+export function judge(
   bylaws: Bylaws,
   isGiven: (revision: number) => boolean,
   unsigned: readonly number[],
-): Test {
-  const { history, all } = bylaws;
-  const isWhole = history.heads().every(isGiven);
-  const latest = isWhole ? [] : latestThat(history, all, ({ revision }) => isGiven(revision));
-  const heads = latest.map(({ revision }) => revision);
-  const hearing = JSON.stringify([heads, unsigned]);
-  const courts = isWhole ? wholeCourts : partialCourts;
-  let court = courts.get(bylaws);
-  if (court?.hearing !== hearing || (isWhole && !court.canGoOn)) {
-    const past = isWhole ? undefined : history.vectorOf(heads);
-    const excluded = new Set(unsigned);
-    const isHeard: Test = ({ revision }) =>
-      history.includes(past, revision) && !excluded.has(revision);
-    court = new Court(bylaws, hearing, isHeard);
-    courts.set(bylaws, court);
-  }
-  court.judgeNew();
-  return court.isUpheld;
+): Organisation {
+  const heads = bylaws.latestAmong(isGiven);
+  const courts = bylaws.history.pastOf(heads) === undefined ? wholeCourts : partialCourts;
+  const last = courts.get(bylaws);
+  const isAlike =
+    last?.unsigned.size === unsigned.length && unsigned.every((each) => last.unsigned.has(each));
+  if (isAlike && last.goOnTo(heads)) return last.organisation;
+  const court = new Court(bylaws, new Set(unsigned));
+  court.goOnTo(heads);
+  courts.set(bylaws, court);
+  return court.organisation;
 }
 
 /** A rule that names a key takes from it the rights of its creator. */

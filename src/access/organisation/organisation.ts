@@ -34,6 +34,8 @@ export class Organisation {
   constructor(
     readonly bylaws: Bylaws,
     private readonly counts: (enacted: Enacted) => boolean,
+    /** Whether it is among them at all, though it may be void. */
+    private readonly isGiven: (enacted: Enacted) => boolean,
   ) {
     this.owner = bylaws.owner;
   }
@@ -80,7 +82,7 @@ export class Organisation {
     return { invite, acceptedAt, revokedAt: this.first(withdrawals.about(key))?.time ?? lostAt };
   }
 
-  /** Of concurrent changes to one rule, the strictest holds. */
+  /** Of concurrent changes to one rule, the first by {@link laxityOf} holds. */
   ruleFor(principal: string, resource: string): Rule | undefined {
     const changes = this.bylaws.rules.get(principal)?.about(resource) ?? [];
     const [latest] = this.latest(changes).sort((a, b) => laxityOf(a) - laxityOf(b));
@@ -100,10 +102,7 @@ export class Organisation {
     const role = this.roleOf(user);
     if (role === undefined) return undefined;
     if (key === undefined) return { user, role, key: undefined, isRestricted: false };
-    const principal = `key:${author}`;
-    const resources = [...(this.bylaws.rules.get(principal)?.keys() ?? [])];
-    const isRestricted = resources.some((each) => this.ruleFor(principal, each) !== undefined);
-    return { user, role, key: author, isRestricted };
+    return { user, role, key: author, isRestricted: this.isRestricted(author) };
   }
 
   /** It does not ask whether the author of a `join` speaks for its user. */
@@ -123,6 +122,18 @@ export class Organisation {
   isOwnRevocation(bylaw: Bylaw): boolean {
     if (bylaw.type !== 'revoke-key') return false;
     return this.first(this.bylaws.keys.about(bylaw.club))?.user === bylaw.user;
+  }
+
+  /** No merge sets a key free: only deleting its last rule does, in sight of all that have named it. */
+  private isRestricted(key: Hash): boolean {
+    const changes = [...(this.bylaws.rules.get(`key:${key}`)?.values() ?? [])].flat();
+    const releases = changes.filter((each) => each.terms === null && each.isLast === true);
+    const latest = this.latest(releases.sort((a, b) => a.revision - b.revision));
+    const binds = (rule: Enacted<'rule'>): boolean =>
+      rule.terms !== null &&
+      (this.isGiven(rule) || this.counts(rule)) &&
+      !latest.some((release) => this.hasSeen(release, rule));
+    return changes.some(binds);
   }
 
   /** A removal ends every joining that had not seen it. Of concurrent ones, the lowest role holds. */
@@ -154,7 +165,7 @@ export function isManaging(role: Role | undefined): boolean {
   return role === 'owner' || role === 'admin';
 }
 
-/** A denial is the strictest, then a deletion, and a filter is stricter than none. */
+/** A denial comes first, then a deletion, then the lower access, and a filter before none. */
 function laxityOf({ terms }: Enacted<'rule'>): number {
   if (terms === null) return 1;
   const filters = Number(terms.labelFilter !== null) + Number(terms.filterExpr !== null);

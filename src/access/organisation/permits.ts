@@ -24,15 +24,23 @@ export type Resource = `${'collection' | 'tree'}:${string}`;
 /** The public is `null`. It never writes, whatever its rule says. */
 export function permitFor(rights: Rights, owner: Hash, author: Author, resource: Resource): Permit {
   const organisation = rights.organisationOf(owner);
-  if (author === null) {
-    const rule = winner(organisation, [[EVERYONE]], resource);
-    if (rule === undefined || rule.access === 'none') return unfiltered('none');
-    return { ...rule, access: 'read' };
+  const actor = author === null ? undefined : organisation.actorOf(author);
+  if (author !== null && actor === undefined) return unfiltered('none');
+  const tiers = actor === undefined ? [[EVERYONE]] : principalsOf(rights, organisation, actor);
+  const byRole = unfiltered(
+    actor === undefined || actor.isRestricted ? 'none' : ACCESS_BY_ROLE[actor.role],
+  );
+  const rule = winner(organisation, tiers, resource);
+  // Every tree's paths are in that collection, so a wide rule must not open what a tree's closes.
+  if (resource === `collection:${PATHS}` && rule?.resource !== resource) {
+    const named = tiers.flat().flatMap((principal) => organisation.rulesOf(principal));
+    const trees = ['tree:*', ...named.map((each) => each.resource)].filter(isTree);
+    const permits = trees.map((tree) => winner(organisation, tiers, tree) ?? byRole);
+    if (permits.some((each) => !reaches(each, 'read') || isFiltered(each)))
+      return unfiltered('none');
   }
-  const actor = organisation.actorOf(author);
-  if (actor === undefined) return unfiltered('none');
-  const rule = winner(organisation, principalsOf(rights, organisation, actor), resource);
-  return rule ?? unfiltered(actor.isRestricted ? 'none' : ACCESS_BY_ROLE[actor.role]);
+  const permit = rule ?? byRole;
+  return author === null && permit.access !== 'none' ? { ...permit, access: 'read' } : permit;
 }
 
 /** Those whose rules bind an actor: its own, and then the ones that it shares. */
@@ -85,6 +93,10 @@ function winner(
     }
   }
   return undefined;
+}
+
+function isTree(resource: string): resource is Resource {
+  return resource.startsWith('tree:');
 }
 
 function unfiltered(access: Access): Permit {

@@ -82,6 +82,14 @@ export function isSameJson(a: Json | undefined, b: Json | undefined): boolean {
   return a.length === b.length && a.every((item, index) => isSameJson(item, b[index]));
 }
 
+/** The same text for the same value, whatever the order of its keys. */
+export function canonical(value: Json | undefined): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (!isObject(value)) return `[${value.map(canonical).join()}]`;
+  const keys = Object.keys(value).sort();
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`).join()}}`;
+}
+
 /** Only top-level fields are compared. */
 export function differencesOf(from: JsonObject, to: JsonObject): Difference[] {
   return [...new Set([...Object.keys(from), ...Object.keys(to)])].flatMap((key): Difference[] => {

@@ -1,12 +1,15 @@
 import type { ChangeFields } from '../../ledger/change.js';
-import type { Hash } from '../../ledger/hash.js';
+import { Domain, type Hash, hashOf } from '../../ledger/hash.js';
 import { History } from '../../reconciliation/history.js';
 import { present } from '../../runtime/invariant.js';
+import { firstIndexWhere } from '../../runtime/search.js';
 import type { Author } from '../terms.js';
 import { type Body, type Place, type RecordAct, recordBodies, type Write } from './bodies.js';
-import { decodeData, isData, isSameJson } from './data.js';
+import { canonical, decodeData, isData } from './data.js';
 
 const ESTIMATED_BYTES_PER_REVISION = 384;
+/** Labels or alternatives. It takes a lying node, or hundreds that are apart, to make more. */
+const LISTED_MAX = 256;
 
 type Content = Pick<ChangeFields, 'writer' | 'counter' | 'author' | 'body'>;
 
@@ -43,11 +46,14 @@ export class JsonRecord {
   readonly versions: Version[] = [];
   /** Of all its versions. */
   dataBytes = 0;
+  /** Whether its last change was only to a label. */
+  isJustLabelled = false;
   private placed: Place | undefined;
   private earliest: Version | undefined;
   /** The writes and deletions that no other has seen, the served one first. */
   private latest: (Version | Deletion)[] = [];
-  private distinct: (Version | Deletion)[] | undefined;
+  /** Of the labels that are on it, ascending. */
+  private readonly names: string[] = [];
   private readonly labellings = new Map<string, Labelling[]>();
   private readonly versionsByRevision = new Map<number, Version>();
 
@@ -76,15 +82,17 @@ export class JsonRecord {
 
   /** What else the latest changes say. Equal values count once. */
   get alternatives(): (Version | Deletion)[] {
-    this.distinct ??= this.latest.filter(
-      (each, index, all) => !all.slice(0, index).some((other) => saysTheSame(each, other)),
-    );
-    return this.distinct.slice(1);
+    if (this.latest.length < 2) return [];
+    const said = new Set<string>();
+    const distinct = this.latest
+      .slice(0, LISTED_MAX)
+      .filter((each) => said.size < said.add(digestOf(each)).size);
+    return distinct.slice(1);
   }
 
   /** Ascending. */
   get labels(): string[] {
-    return [...this.labellings.keys()].filter((label) => this.targetOf(label) !== null).sort();
+    return this.names.slice(0, LISTED_MAX);
   }
 
   targetOf(label: string): Target {
@@ -114,6 +122,7 @@ export class JsonRecord {
     return () => {
       this.history.add(change, parents);
       this.placed = place;
+      this.isJustLabelled = act?.type === 'label';
       if (act === undefined) return;
       const written = { revision: this.history.length - 1, author: change.author, time: act.time };
       if (act.type === 'label') this.label(act.label, { ...written, target });
@@ -147,13 +156,19 @@ export class JsonRecord {
       if (each.type === 'delete') return 2;
       return each.isRemoval === true ? 1 : 0;
     });
-    this.distinct = undefined;
   }
 
   /** Taking a label off withdraws something from view, so it outranks a concurrent move. */
   private label(label: string, labelling: Labelling): void {
     const rankOf = ({ target }: Labelling): number => (target === null ? 0 : 1);
     this.labellings.set(label, this.ranked(this.labellings.get(label) ?? [], labelling, rankOf));
+    const { names } = this;
+    const place = firstIndexWhere(names.length, (index) => present(names[index]) >= label);
+    names.splice(
+      place,
+      Number(names[place] === label),
+      ...(this.targetOf(label) === null ? [] : [label]),
+    );
   }
 
   /** A change with those that it has not seen: by rank, and then the most recent first. */
@@ -188,7 +203,14 @@ function fits(
   return place.type === 'document' && typeof act.target !== 'string';
 }
 
-function saysTheSame(a: Version | Deletion, b: Version | Deletion): boolean {
-  if (a.type === 'delete' || b.type === 'delete') return a.type === b.type;
-  return a.blob === b.blob && isSameJson(decodeData(a.data), decodeData(b.data));
+const digests = new WeakMap<Version, Hash>();
+
+function digestOf(change: Version | Deletion): string {
+  if (change.type === 'delete') return change.type;
+  const { blob = '', data } = change;
+  const digest =
+    digests.get(change) ??
+    hashOf(Domain.publishing, (out) => out.text(blob + canonical(decodeData(data))));
+  digests.set(change, digest);
+  return digest;
 }

@@ -31,7 +31,8 @@ interface Stretch {
 }
 
 export function sendError(reply: FastifyReply, status: number, message: string): FastifyReply {
-  return reply.code(status).header('x-content-type-options', 'nosniff').send({ message });
+  const headers = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
+  return reply.code(status).headers(headers).send({ message });
 }
 
 export function streamOf(chunks: Iterable<Uint8Array>): Readable {

@@ -5,10 +5,10 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Edge } from '../edge/edge.js';
 import type { Origins } from '../edge/origins.js';
 import { answer } from '../rest/answer.js';
-import { DOCS_POLICY, docsPage } from '../rest/docs-page.js';
+import { mimeTypeOf } from '../rest/body.js';
 import type { Services } from '../rest/exchange.js';
 import { openApiDocument } from '../rest/openapi.js';
-import { PREFIXES, SHORT_PREFIXES } from '../rest/router.js';
+import { addressOf, PREFIXES, SHORT_PREFIXES } from '../rest/router.js';
 import type { Visitor } from '../visitor.js';
 import { sendBytes } from './replies.js';
 
@@ -30,10 +30,20 @@ export interface RestOptions {
   readonly visitorOf: (request: IncomingMessage) => Visitor;
 }
 
+/** The API reads its URLs itself, so Fastify must not refuse one that does not decode. */
+export function routedUrlOf({ url = '' }: IncomingMessage): string {
+  return url.includes('%') && addressOf(url) !== undefined ? url.replaceAll('%', '%25') : url;
+}
+
 /** Adds it to a scope of its own, since it changes how bodies are read. */
 export function addRestRoutes(scope: FastifyInstance, options: RestOptions): void {
   scope.removeAllContentTypeParsers();
   scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+  // Fastify would refuse a type that it cannot read, which no route asks about.
+  scope.addHook('onRequest', ({ raw }, _reply, done) => {
+    if (mimeTypeOf(raw) === undefined) delete raw.headers['content-type'];
+    done();
+  });
   // What Fastify or a range refuses must have the API's shape too.
   scope.addHook('preSerialization', (_request, _reply, { message }: { message: string }, done) =>
     done(null, { error: message }),
@@ -48,17 +58,10 @@ export function addRestRoutes(scope: FastifyInstance, options: RestOptions): voi
   for (const url of [...roots, ...roots.map((root) => `${root}/*`), '/orgs/*']) {
     scope.all(url, { config }, (_request, reply) => serve(options, reply));
   }
-  let [document, page] = ['', ''];
+  let document = '';
   scope.get('/openapi.json', { config }, (_request, reply) => {
     document ||= JSON.stringify(openApiDocument(options.version));
     return reply.type(JSON_TYPE).header('access-control-allow-origin', '*').send(document);
-  });
-  scope.get('/docs', (_request, reply) => {
-    page ||= docsPage();
-    return reply
-      .type('text/html; charset=utf-8')
-      .header('content-security-policy', DOCS_POLICY)
-      .send(page);
   });
 }
 
@@ -66,7 +69,7 @@ async function serve(
   { services, edge, origins, visitorOf }: RestOptions,
   reply: FastifyReply,
 ): Promise<FastifyReply> {
-  const { raw, method, url, headers } = reply.request;
+  const { raw, method, originalUrl: url, headers } = reply.request;
   const isCrossSite = !origins.mayUseCookie(raw);
   const isPublic = /^(\/api\/v1)?\/orgs\//.test(url);
   const trusted = isCrossSite || isPublic ? undefined : headers.origin;
@@ -79,10 +82,15 @@ async function serve(
 
   // A refusal must leave the connection whole, to be sent on it.
   const body: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
-  const from = { visitor: visitorOf(raw), origin: originOf(raw), isCrossSite };
+  const from = {
+    visitor: visitorOf(raw),
+    origin: originOf(raw),
+    isCrossSite,
+    isGone: () => raw.socket.destroyed,
+  };
   const response = await answer(await services, { method, url, headers, body, ...from });
   // A client that is still sending may not read its answer until it has finished.
-  raw.resume();
+  raw.on('data', () => undefined).resume();
   const { node } = await services;
   await new Promise<void>((resolve) => node.afterFlush(resolve));
   reply.code(response.status);

@@ -2,6 +2,7 @@ import { createReadStream, type Stats } from 'node:fs';
 import { extname } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { contentType } from 'mime-types';
+import { DOCS_POLICY, docsPage } from '../rest/docs-page.js';
 import { type Representation, sendBytes, sendError } from './replies.js';
 import type { StaticFolder } from './static-folder.js';
 import { APP_POLICY, APP_ROUTE, appFolder } from './web-app.js';
@@ -10,6 +11,8 @@ const INDEX = 'index.html';
 const SOCKET_ROUTES = ['xudanu', 'federation'];
 /** No file is served at or under these. */
 const OWN_ROUTES = [...SOCKET_ROUTES, 'blobs', 'health', 'metrics', APP_ROUTE];
+
+let docs: string | undefined;
 
 /** Serves every path that no other route takes. */
 export function addStaticRoutes(app: FastifyInstance, folder: StaticFolder | undefined): void {
@@ -44,8 +47,15 @@ async function serve(
     return reply.redirect(`./${encodeURIComponent(name)}/`);
   }
   if (names.join('/') === INDEX || first === APP_ROUTE) return serveApp(reply, names);
+  if (path === 'docs') return serveDocs(reply);
   if (path === 'admin') return serveApp(reply, ['admin.html']);
-  return sendError(reply, 404, 'not found');
+  // A client of the REST API looks for `error`.
+  return reply.code(404).send({ message: 'not found', error: 'Not found' });
+}
+
+function serveDocs(reply: FastifyReply): FastifyReply {
+  reply.type('text/html; charset=utf-8').header('content-security-policy', DOCS_POLICY);
+  return reply.send((docs ??= docsPage()));
 }
 
 async function serveApp(reply: FastifyReply, names: readonly string[]): Promise<FastifyReply> {

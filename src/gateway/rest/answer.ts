@@ -6,7 +6,7 @@ import { Call } from './call.js';
 import { authenticate, crossSite } from './callers.js';
 import { badRequest, forbidden, found, notFound, RestError, restErrorOf } from './errors.js';
 import type { Headers, RestRequest, RestResponse, Services } from './exchange.js';
-import { Bytes } from './route.js';
+import { Bytes, isConditional, type Route } from './route.js';
 import { type Address, addressOf, match, methodNotAllowed, PREFIXES, queryOf } from './router.js';
 
 const PRIVATE = 'private, no-store';
@@ -20,9 +20,11 @@ export async function answer(services: Services, request: RestRequest): Promise<
   try {
     const reader = admit(services, request, found(address), headers);
     const { route, params } = match(found(address), request.method, headers);
+    const query = queryOf(found(address));
+    checkConditions(route, request, query);
     const call = new Call(services, request, reader);
     call.status = route.status ?? 200;
-    const value = await route.handle(call, params, queryOf(found(address)));
+    const value = await route.handle(call, params, query);
     const head = {
       status: call.status,
       headers: { ...call.headers, 'cache-control': isPublic ? PUBLIC : PRIVATE },
@@ -62,6 +64,13 @@ function admit(
   const owner = found(publishing.organisations.withSlug(address.slug ?? ''));
   if (/^\/tree\/?$/.test(address.rest)) throw badRequest('tree is required');
   return { owner, author: null };
+}
+
+/** A write must not pass over a condition in silence. */
+function checkConditions(route: Route, { headers }: RestRequest, query: object): void {
+  const isGiven = 'if-match' in headers || 'ifVersion' in query;
+  if (!isGiven || route.method === 'GET' || isConditional(route)) return;
+  throw badRequest('Only a write to a document takes If-Match or ifVersion');
 }
 
 function unexpected({ log }: Services, error: unknown): RestError {

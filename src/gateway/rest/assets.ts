@@ -1,12 +1,15 @@
 // A document with bytes. Its data describes them, and its version names their blob.
+import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { isMimeType } from '../../blobs/announcement.js';
 import { decodeData, fieldOf, type JsonObject } from '../../content/records/data.js';
 import type { Version } from '../../content/records/record.js';
+import { decode } from '../../importing/decoding.js';
 import type { Content } from '../../node/publishing/record-editor.js';
 import { NO_SESSION } from '../../node/scribe.js';
 import type { StoredRecord } from '../../node/stored-record.js';
+import { BLOB_CHUNK_BYTES } from '../../runtime/limits.js';
 import { streamOf } from '../http/replies.js';
 import type { Call } from './call.js';
 import { badRequest, found } from './errors.js';
@@ -91,7 +94,20 @@ export async function bytesOf(call: Call, version: Pick<Version, 'blob' | 'data'
   call.headers['content-disposition'] = dispositionOf(typeof filename === 'string' ? filename : '');
   const read = (start: number, end: number): Readable => streamOf(blobs.read(blob, start, end));
   const tag = createHash('sha256').update(blob.hash).update(version.data).digest('hex');
-  return new Bytes({ mimeType, size: blob.size, tag, read });
+  const isText =
+    /^text\/[^;]*$/i.test(mimeType) &&
+    needsUtf8(blobs.read(blob, 0, Math.min(blob.size, BLOB_CHUNK_BYTES)));
+  return new Bytes({
+    mimeType: isText ? `${mimeType}; charset=utf-8` : mimeType,
+    size: blob.size,
+    tag,
+    read,
+  });
+}
+
+/** Unless it is told, a browser reads UTF-8 as a legacy code page. Any other text is left to say for itself. */
+function needsUtf8([start]: Iterable<Uint8Array>): boolean {
+  return start !== undefined && !isAscii(start) && decode(start, 'utf-8', true) !== undefined;
 }
 
 function assetDataOf(stored: StoredRecord | undefined): JsonObject | undefined {

@@ -12,7 +12,7 @@ const QUOTED_LENGTH_MAX = 40;
 /** With fewer digits, and no long exponent, a number is always kept. */
 const SUSPECT_NUMBER = /\d{16}|[eE]\+?\d{3}/;
 
-export function mimeTypeOf({ headers }: RestRequest): MIMEType | undefined {
+export function mimeTypeOf({ headers }: Pick<RestRequest, 'headers'>): MIMEType | undefined {
   try {
     return new MIMEType(headers['content-type'] ?? '');
   } catch {
@@ -57,7 +57,9 @@ export async function readObject(request: RestRequest): Promise<JsonObject> {
 
 /** A byte-order mark outranks the declared charset. */
 function textOf(bytes: Uint8Array, charset: string): string {
-  const encoding = markedEncoding(bytes) ?? wideEncodingOf(bytes) ?? encodingNamed(charset);
+  // The web takes ASCII for windows-1252, which would misread UTF-8 in silence.
+  const named = /^(us-)?ascii$/i.test(charset) ? 'utf-8' : encodingNamed(charset);
+  const encoding = markedEncoding(bytes) ?? wideEncodingOf(bytes) ?? named;
   if (encoding === undefined) {
     throw new RestError(415, `The charset ${charset.slice(0, QUOTED_LENGTH_MAX)} is unknown`);
   }
@@ -98,5 +100,6 @@ function isKept(token: string): boolean {
   const value = Number(token);
   if (!Number.isFinite(value)) return false;
   if (Number.isSafeInteger(value) || /[.eE]/.test(token)) return true;
-  return value.toLocaleString('en-US', { useGrouping: false }) === token;
+  const digitsOf = (spelling: string): string => spelling.replace(/[-.]|0*(e.*)?$/g, '');
+  return digitsOf(value.toExponential()) === digitsOf(token);
 }

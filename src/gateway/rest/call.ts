@@ -8,6 +8,7 @@ import { readJson } from './body.js';
 import { authenticate, type RestCaller } from './callers.js';
 import { badRequest, forbidden, unauthorized } from './errors.js';
 import { Evaluation } from './evaluation/evaluation.js';
+import type { Lane } from './evaluation/evaluators.js';
 import type { Headers, RestRequest, Services } from './exchange.js';
 
 /** The body of anything but a document or a schema. */
@@ -19,6 +20,7 @@ export class Call {
   readonly headers: Headers = {};
   readonly node: Node;
   readonly publishing: Publishing;
+  private readonly audited = new Set<Resource>();
 
   constructor(
     readonly services: Services,
@@ -39,8 +41,9 @@ export class Call {
     return this.reader.author === null;
   }
 
-  get evaluation(): Evaluation {
-    return new Evaluation(this.services.evaluators, this.reader.owner);
+  evaluation(lane: Lane): Evaluation {
+    const asker = { owner: this.reader.owner, lane, isGone: this.request.isGone };
+    return new Evaluation(this.services.evaluators, asker);
   }
 
   /** As it stands now: the credential may have ended while a body came in. */
@@ -60,7 +63,9 @@ export class Call {
   permit(resource: Resource, needed: Access): Permit {
     const permit = this.publishing.permitFor(this.reader, resource);
     if (!reaches(permit, needed)) throw forbidden();
-    if (needed === 'read' ? permit.auditReads : permit.auditWrites) {
+    const isAudited = needed === 'read' ? permit.auditReads : permit.auditWrites;
+    if (isAudited && !this.audited.has(resource)) {
+      this.audited.add(resource);
       const { owner: organisation, author } = this.reader;
       const { method, url } = this.request;
       this.services.log.info({ organisation, author, resource, method, url }, 'audited access');
@@ -68,19 +73,24 @@ export class Call {
     return permit;
   }
 
-  async fields<Shape extends z.ZodType>(shape: Shape): Promise<z.output<Shape>> {
+  async fields<Shape extends z.ZodObject>(shape: Shape): Promise<z.output<Shape>> {
     const body = (await readJson(this.request, FIELDS_BYTES_MAX)) ?? {};
     if (!isObject(body)) throw badRequest('The body must be a JSON object');
     return parseFields(shape, body);
   }
 }
 
-export function parseFields<Shape extends z.ZodType>(shape: Shape, given: object): z.output<Shape> {
+export function parseFields<Shape extends z.ZodObject>(
+  shape: Shape,
+  given: object,
+): z.output<Shape> {
   const parsed = shape.safeParse(given);
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   const field = String(issue?.path[0] ?? 'the request');
   const value = (given as Readonly<Record<string, unknown>>)[field] ?? '';
-  const isMissing = typeof value === 'string' && value.trim() === '';
+  const isRequired =
+    shape.safeParse({}).error?.issues.some(({ path }) => path[0] === field) === true;
+  const isMissing = isRequired && typeof value === 'string' && value.trim() === '';
   throw badRequest(isMissing ? `${field} is required` : `${field}: ${issue?.message ?? ''}`);
 }

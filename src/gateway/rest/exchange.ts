@@ -28,6 +28,8 @@ export interface RestRequest {
   readonly origin: string;
   /** Whether it comes from a page that may not act with the user's cookie. */
   readonly isCrossSite: boolean;
+  /** Whether the client has hung up. */
+  readonly isGone: () => boolean;
 }
 
 export type Headers = Record<string, string>;

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { isFiltered, type Permit, type Resource } from '../../access/organisation/permits.js';
 import { PATHS, WORKS } from '../../content/records/bodies.js';
-import { decodeData, naturalKeyIn, spellingOf } from '../../content/records/data.js';
+import { spellingOf } from '../../content/records/data.js';
 import { type Deletion, recordIdOf, type Version } from '../../content/records/record.js';
 import { isVersion, type Reading } from '../../node/publishing/readings.js';
 import { present } from '../../runtime/invariant.js';
@@ -60,7 +60,7 @@ export class Lens {
 
   async dataOf(all: readonly { readonly data: Uint8Array }[]): Promise<JsonText[]> {
     const documents = all.map(({ data }) => spellingOf(data));
-    return (await this.call.evaluation.project(this.permit, documents)).map(
+    return (await this.call.evaluation('filters').project(this.permit, documents)).map(
       (json) => new JsonText(json),
     );
   }
@@ -125,14 +125,11 @@ export class Lens {
     return { createdAt: iso(time), createdBy };
   }
 
-  private async clashesOf({ collection, data, subject }: Reading): Promise<Conflict[]> {
+  private async clashesOf({ collection, subject }: Reading): Promise<Conflict[]> {
     if (isFiltered(this.permit) || collection === PATHS || collection === WORKS) return [];
-    const { keys } = this.call.publishing;
     const scope = { owner: this.call.reader.owner, collection };
-    const field = keys.fieldOf(scope);
-    const naturalKey = field === undefined ? undefined : naturalKeyIn(decodeData(data), field);
-    if (naturalKey === undefined) return [];
-    const rivals = await keys.rivalsOf(scope, subject, naturalKey);
+    const { key: naturalKey = '', rivals = [] } =
+      (await this.call.publishing.keys.clashOf(scope, subject)) ?? {};
     return rivals.map((rival) => ({ type: 'naturalKey', naturalKey, id: recordIdOf(rival) }));
   }
 }

@@ -1,7 +1,7 @@
 // The OpenAPI document, made from the table of routes.
 import { z } from 'zod';
 import { COOKIE_NAME } from './callers.js';
-import { type Route, TAGS } from './route.js';
+import { isConditional, type Route, TAGS } from './route.js';
 import { PREFIXES } from './router.js';
 import { failure } from './shapes.js';
 import { ACCOUNT_ROUTES, PUBLIC_ROUTES, ROUTES } from './table.js';
@@ -87,7 +87,11 @@ function describe({ route, path, needsSignIn }: Operation): object {
         .replace(/_$/, ''),
     tags: [tag],
     summary,
-    security: needsSignIn ? [{ apiKey: [] }, { cookie: [] }] : [],
+    security: needsSignIn
+      ? [{ apiKey: [] }, { cookie: [] }]
+      : tag === 'Accounts'
+        ? [{}, { cookie: [] }]
+        : [],
     parameters: parametersOf(route, path),
     requestBody: body && { required: true, content: given },
     responses: {
@@ -99,13 +103,21 @@ function describe({ route, path, needsSignIn }: Operation): object {
   };
 }
 
-function parametersOf({ query }: Route, path: string): object[] {
+function parametersOf(route: Route, path: string): object[] {
   const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => {
-    return { name, in: 'path', required: true, schema: { type: 'string' } };
+    const description =
+      name === 'path' ? 'The rest of the URL. Do not escape its slashes' : undefined;
+    return { name, in: 'path', required: true, description, schema: { type: 'string' } };
   });
-  const { properties = {}, required = [] } = schemaOf(query, 'input');
+  const { properties = {}, required = [] } = schemaOf(route.query, 'input');
   const inQuery = Object.entries(properties).map(([name, schema]) => {
     return { name, in: 'query', required: required.includes(name), schema };
   });
-  return [...inPath, ...inQuery];
+  const ifMatch = {
+    name: 'If-Match',
+    in: 'header',
+    description: "The ETag of the document's JSON, 0 or *",
+    schema: { type: 'string' },
+  };
+  return [...inPath, ...inQuery, ...(isConditional(route) ? [ifMatch] : [])];
 }

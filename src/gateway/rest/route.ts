@@ -83,3 +83,7 @@ export function route<
       handle(call, { ...parseFields(query, given), ...params } as Given),
   };
 }
+
+export function isConditional({ query }: Route): boolean {
+  return 'ifVersion' in query.shape;
+}

@@ -96,7 +96,10 @@ function paramsOf(
 
   const params: Record<string, string> = takesRest ? { path: `/${rest.join('/')}` } : {};
   fixed.forEach((part, index) => {
-    if (part.startsWith('{')) params[part.slice(1, -1)] = decoded(segments[index] ?? '');
+    const segment = segments[index] ?? '';
+    // No id needs decoding, and a malformed one is just unknown.
+    if (part.startsWith('{'))
+      params[part.slice(1, -1)] = part === '{id}' ? segment : decoded(segment);
   });
   const { collection, tree = collection ?? '' } = params;
   if (collection !== undefined && RESERVED_NAMES.has(collection)) return undefined;

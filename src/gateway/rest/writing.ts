@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Permit } from '../../access/organisation/permits.js';
 import { PATHS } from '../../content/records/bodies.js';
 import type { JsonObject } from '../../content/records/data.js';
 import { schemaIn } from '../../content/records/shapes.js';
@@ -7,6 +8,7 @@ import { readRecord } from '../../node/publishing/readings.js';
 import { type Content, isUnchanged } from '../../node/publishing/record-editor.js';
 import type { StoredRecord } from '../../node/stored-record.js';
 import { present } from '../../runtime/invariant.js';
+import { JsonText } from '../protocol/shapes.js';
 import type { Call } from './call.js';
 import { badRequest, forbidden, found, RestError } from './errors.js';
 import { invalid } from './evaluation/evaluation.js';
@@ -28,15 +30,14 @@ export type Locate = <Result>(
 /** One request's write to a collection. Making it checks the caller's right. */
 export class Writing {
   readonly scope: Scope;
-  private readonly lens: Lens;
 
   constructor(
     private readonly call: Call,
     collection: string,
     private readonly conditions: Conditions = {},
   ) {
-    this.lens = new Lens(call, call.permit(`collection:${collection}`, 'write'));
     this.scope = { owner: call.reader.owner, collection };
+    this.permit();
     if (collection === PATHS) throw forbidden('paths are changed through /tree');
   }
 
@@ -68,9 +69,9 @@ export class Writing {
       const version = records.schemaOf(owner, collection);
       const { schema, collectionType } = version ? schemaIn(version) : {};
       if (schema !== undefined && collectionType === 'json') {
-        const [violations = []] = await this.call.evaluation.violationsOf(schema, [
-          JSON.stringify(data),
-        ]);
+        const [violations = []] = await this.call
+          .evaluation('writes')
+          .violationsOf(schema, [JSON.stringify(data)]);
         if (violations.length > 0) throw invalid(violations);
       }
       const saved = await locate((stored) => {
@@ -85,17 +86,18 @@ export class Writing {
   save(stored: StoredRecord | undefined, content: Content): Promise<Written> {
     const { editor } = this.call.publishing;
     const caller = this.call.caller();
+    const lens = new Lens(this.call, this.permit());
     this.checkVersion(stored);
     if (stored === undefined) {
       const created = editor.create(caller, this.scope.collection, content);
       this.call.status = 201;
-      return this.answer(created, false);
+      return this.answer(lens, created, false);
     }
     // To one who may not see all of it, `unchanged` would confirm a guess.
     const { force = false } = this.conditions;
     const isSpared =
-      !force && this.lens.permit.filterExpr === null && isUnchanged(stored.record, content);
-    return this.answer(isSpared ? stored : editor.update(caller, stored, content), isSpared);
+      !force && lens.permit.filterExpr === null && isUnchanged(stored.record, content);
+    return this.answer(lens, isSpared ? stored : editor.update(caller, stored, content), isSpared);
   }
 
   /** Refuses now what {@link save} would. */
@@ -126,12 +128,18 @@ export class Writing {
     throw new RestError(412, 'Version mismatch', { currentVersion });
   }
 
-  private async answer(stored: StoredRecord, isSpared: boolean): Promise<Written> {
+  /** As it stands now: the rule may have changed while a body came in. */
+  private permit(): Permit {
+    return this.call.permit(`collection:${this.scope.collection}`, 'write');
+  }
+
+  private async answer(lens: Lens, stored: StoredRecord, isSpared: boolean): Promise<Written> {
     const reading = present(readRecord(stored));
     const { id, version, collection, tag, createdAt, updatedAt } = reading;
     const naturalKey = this.call.publishing.keys.keyIn(this.scope, stored.record.current) ?? null;
     this.call.headers.etag = `"${tag}"`;
-    const data = present((await this.lens.dataOf([reading]))[0]);
+    // The write is done, so a filter that cannot run must not make it look refused.
+    const [data = new JsonText('null')] = await lens.dataOf([reading]).catch(() => []);
     const times = { createdAt: iso(createdAt), updatedAt: iso(updatedAt) };
     return {
       id,

@@ -40,6 +40,12 @@ export class KeyIndex {
     return this.counts.count(slotOf(list, key));
   }
 
+  /** Whether another document has this one's key. It reads neither. */
+  isShared(list: string, id: string): boolean {
+    const entry = this.filed.get(`${list}/${id}`);
+    return entry !== undefined && this.counts.count(slotIn(entry)) > 1;
+  }
+
   /** The oldest first. There are several only if they took the key at nodes that were apart. */
   holdersOf(list: string, key: string, limit: number): Promise<Hash[]> {
     return this.holders.values(`${slotOf(list, key)}/`, limit);
@@ -62,10 +68,14 @@ export class KeyIndex {
 
   private hold(entry: string, subject: Hash | undefined): void {
     this.holders.set(entry, subject);
-    this.counts.add(entry.slice(0, entry.lastIndexOf('/')), subject === undefined ? -1 : 1);
+    this.counts.add(slotIn(entry), subject === undefined ? -1 : 1);
   }
 }
 
 function slotOf(list: string, key: string): string {
   return `${list}/${digestOf(key)}`;
+}
+
+function slotIn(entry: string): string {
+  return entry.slice(0, entry.lastIndexOf('/'));
 }

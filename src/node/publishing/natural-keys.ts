@@ -1,5 +1,5 @@
 import { decodeData, type JsonObject, naturalKeyIn } from '../../content/records/data.js';
-import type { Version } from '../../content/records/record.js';
+import { recordIdOf, type Version } from '../../content/records/record.js';
 import { schemaIn } from '../../content/records/shapes.js';
 import type { Hash } from '../../ledger/hash.js';
 import type { GroupCommit } from '../../storage/group-commit.js';
@@ -10,7 +10,6 @@ import { PublishingRefusal } from './refusal.js';
 import { digestOf } from './table.js';
 
 const FILED_BYTES = 256;
-const QUOTED_LENGTH_MAX = 200;
 const RIVALS_MAX = 20;
 
 export interface Scope {
@@ -21,6 +20,7 @@ export interface Scope {
 /** Keeps natural keys unique on this node. Nodes that are apart may both give one away. */
 export class NaturalKeys {
   private readonly sweeps = new Map<string, Promise<void>>();
+  private readonly declarations = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly records: Records,
@@ -32,7 +32,7 @@ export class NaturalKeys {
     return (schema && schemaIn(schema).naturalKey) ?? undefined;
   }
 
-  keyIn(scope: Scope, version: Version | undefined): string | undefined {
+  keyIn(scope: Scope, version: Pick<Version, 'data'> | undefined): string | undefined {
     const field = this.fieldOf(scope);
     if (field === undefined || version === undefined) return undefined;
     return naturalKeyIn(decodeData(version.data), field);
@@ -42,6 +42,7 @@ export class NaturalKeys {
   async whenReady<Result>(scope: Scope, step: () => Result): Promise<Result> {
     const list = listOf(scope.owner, scope.collection);
     for (;;) {
+      while (this.declarations.has(list)) await this.declarations.get(list);
       const field = this.fieldOf(scope);
       const keying = this.records.index.keys.keyings.get(list);
       if (field === undefined || (keying?.field === field && keying.isComplete)) return step();
@@ -72,10 +73,18 @@ export class NaturalKeys {
     }
   }
 
-  /** The other documents that have a document's key. */
-  async rivalsOf(scope: Scope, subject: Hash, key: string): Promise<Hash[]> {
-    if ((await this.whenReady(scope, () => this.holderCount(scope, key))) < 2) return [];
-    return (await this.holdersOf(scope, key, RIVALS_MAX)).filter((each) => each !== subject);
+  /** A document's key, with the others that have it too. */
+  async clashOf(scope: Scope, subject: Hash): Promise<{ key: string; rivals: Hash[] } | undefined> {
+    const { records } = this;
+    const list = listOf(scope.owner, scope.collection);
+    const key = await this.whenReady(scope, () =>
+      records.index.keys.isShared(list, recordIdOf(subject))
+        ? this.keyIn(scope, records.peek(subject).record.current)
+        : undefined,
+    );
+    if (key === undefined) return undefined;
+    const holders = await this.holdersOf(scope, key, RIVALS_MAX);
+    return { key, rivals: holders.filter((each) => each !== subject) };
   }
 
   /** Call it in a step of {@link whenReady}. A document may keep a key that it shares. */
@@ -84,25 +93,48 @@ export class NaturalKeys {
     const key = field === undefined ? undefined : naturalKeyIn(data, field);
     if (key === undefined || key === this.keyIn(scope, replaced)) return;
     if (this.holderCount(scope, key) === 0) return;
-    throw new PublishingRefusal('key-taken', `another document has the key ${quoted(key)}`);
+    throw new PublishingRefusal('key-taken', `another document has the same ${field ?? 'key'}`);
   }
 
-  /** How many keys a field gives. If it `isNew`, no two documents may share one. */
-  async countKeys({ owner, collection }: Scope, field: string, isNew: boolean): Promise<number> {
+  /**
+   * Runs the step that writes a schema, unless its field is new and two documents would share a key.
+   * Writes to the collection wait meanwhile. Returns how many keys the field gives.
+   */
+  async declare(scope: Scope, field: string, step: () => void): Promise<number> {
+    const list = listOf(scope.owner, scope.collection);
+    while (this.declarations.has(list)) await this.declarations.get(list);
+    const declaring = this.countKeys(list, field, field !== this.fieldOf(scope))
+      .then((count) => {
+        step();
+        return count;
+      })
+      .finally(() => this.declarations.delete(list));
+    this.declarations.set(
+      list,
+      declaring.catch(() => undefined),
+    );
+    return declaring;
+  }
+
+  private async countKeys(list: string, field: string, isNew: boolean): Promise<number> {
     const { records } = this;
-    const seen = new Set<string>();
-    for await (const page of records.index.lists.pagesOf(listOf(owner, collection))) {
+    const holders = new Map<string, string>();
+    for await (const page of records.index.lists.pagesOf(list)) {
       await records.inTurns(page, ({ subject }) => {
-        const { current } = records.peek(subject).record;
-        const key = current && naturalKeyIn(decodeData(current.data), field);
+        const { id, record } = records.peek(subject);
+        const key = record.current && naturalKeyIn(decodeData(record.current.data), field);
         if (key === undefined) return;
-        if (isNew && seen.has(digestOf(key))) {
-          throw new PublishingRefusal('key-taken', `several documents have the key ${quoted(key)}`);
+        const other = holders.get(digestOf(key));
+        if (isNew && other !== undefined) {
+          throw new PublishingRefusal(
+            'key-taken',
+            `documents ${other} and ${id} have the same ${field}`,
+          );
         }
-        seen.add(digestOf(key));
+        holders.set(digestOf(key), id);
       });
     }
-    return seen.size;
+    return holders.size;
   }
 
   private holderCount({ owner, collection }: Scope, key: string): number {
@@ -131,8 +163,4 @@ export class NaturalKeys {
 
 export function noKeyDeclared(): PublishingRefusal {
   return new PublishingRefusal('invalid', 'This collection declares no naturalKey in its schema');
-}
-
-function quoted(key: string): string {
-  return JSON.stringify(key.slice(0, QUOTED_LENGTH_MAX));
 }

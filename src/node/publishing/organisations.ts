@@ -132,8 +132,19 @@ export class Organisations {
   /** With no terms it deletes the rule. */
   setRule(agent: Agent, { principal, resource, group }: RuleTarget, terms: RuleTerms | null): void {
     const stamp = this.stamp(agent);
-    const createdAt = this.of(agent.owner).ruleFor(principal, resource)?.createdAt ?? stamp.time;
-    this.enact(agent, { type: 'rule', ...stamp, principal, resource, group, terms, createdAt });
+    const organisation = this.of(agent.owner);
+    const createdAt = organisation.ruleFor(principal, resource)?.createdAt ?? stamp.time;
+    const isLast = (terms === null && organisation.rulesOf(principal).length === 1) || undefined;
+    this.enact(agent, {
+      type: 'rule',
+      ...stamp,
+      principal,
+      resource,
+      group,
+      terms,
+      isLast,
+      createdAt,
+    });
   }
 
   /** Its time follows that of the last bylaw, so that lists keep their order. */

@@ -88,7 +88,7 @@ export class RecordIndex {
     this.collections.set(key, { ...known, updatedAt: Math.max(known.updatedAt ?? 0, newest.time) });
     this.file(stored, owner, name);
     if (place.type === 'path') this.trees.set(place, current && mountIn(current));
-    else this.keys.file(listOf(owner, name), stored);
+    else if (!stored.record.isJustLabelled) this.keys.file(listOf(owner, name), stored);
   }
 
   private file({ record, subject, id }: StoredRecord, owner: Hash, collection: string): void {
@@ -100,9 +100,13 @@ export class RecordIndex {
     const serial = before?.serial ?? this.enrol(id);
     const after = { subject, owner, collection, rank, labels, serial };
     const [was, is] = [listsOf(before), listsOf(after)];
-    for (const [list, at] of was) if (is.get(list) !== at) this.lists.remove(list, at);
-    for (const [list, at] of is)
-      if (was.get(list) !== at) this.lists.add(list, { rank: at, subject });
+    for (const [label, at] of was) {
+      if (is.get(label) !== at) this.lists.remove(listOf(owner, collection, label), at);
+    }
+    for (const [label, at] of is) {
+      if (was.get(label) !== at)
+        this.lists.add(listOf(owner, collection, label), { rank: at, subject });
+    }
     this.filings.set(id, after);
   }
 
@@ -113,11 +117,11 @@ export class RecordIndex {
   }
 }
 
-/** The lists that it is in, with its rank. */
-function listsOf(filing: Filing | undefined): Map<string, string> {
+/** The label of each list that it is in, with its rank. The list of all has none. */
+function listsOf(filing: Filing | undefined): Map<string | undefined, string> {
   if (filing === undefined || filing.rank === null) return new Map();
-  const { owner, collection, labels, rank } = filing;
-  return new Map([undefined, ...labels].map((label) => [listOf(owner, collection, label), rank]));
+  const { labels, rank } = filing;
+  return new Map([undefined, ...labels].map((label) => [label, rank]));
 }
 
 function rankOf({ time, tick }: Version, subject: Hash): string {

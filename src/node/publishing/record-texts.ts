@@ -36,9 +36,7 @@ export class RecordTexts {
   /** The holder whose text a change may have altered. */
   revisedBy(applied: Applied | undefined): number | undefined {
     const stored = recordIn(applied);
-    if (stored?.record.place.type !== 'document') return undefined;
-    const { current, versions } = stored.record;
-    if (current !== undefined && versions.at(-1)?.revision !== applied?.revision) return undefined;
+    if (stored?.record.place.type !== 'document' || stored.record.isJustLabelled) return undefined;
     return holderOf(present(this.replica.records.filings.get(stored.id)));
   }
 

@@ -1,7 +1,6 @@
 // What routes ask of the evaluators.
 import type { Permit } from '../../../access/organisation/permits.js';
 import { isSameJson, type Json } from '../../../content/records/data.js';
-import type { Hash } from '../../../ledger/hash.js';
 import {
   EVALUATION_MS_MAX,
   RECORD_BYTES_MAX,
@@ -9,7 +8,7 @@ import {
 } from '../../../runtime/limits.js';
 import { RestError } from '../errors.js';
 import type { Job } from './evaluator.js';
-import type { Evaluators } from './evaluators.js';
+import type { Asker, Evaluators } from './evaluators.js';
 
 const BATCH_DOCUMENTS_MAX = 200;
 const CUT_OFF = `took over ${EVALUATION_MS_MAX} ms or too much memory, and was cut off`;
@@ -20,7 +19,7 @@ export type Filter = Pick<Permit, 'filterLang' | 'filterExpr'>;
 export class Evaluation {
   constructor(
     private readonly evaluators: Evaluators,
-    private readonly owner: Hash,
+    private readonly asker: Asker,
   ) {}
 
   async checkSchema(schema: Json): Promise<void> {
@@ -42,7 +41,7 @@ export class Evaluation {
     const source = JSON.stringify(schema);
     const violations: string[][] = [];
     for (const batch of batchesOf(documents)) {
-      const answer = await this.evaluators.run(this.owner, {
+      const answer = await this.evaluators.run(this.asker, {
         language: 'schema',
         source,
         documents: batch,
@@ -65,7 +64,7 @@ export class Evaluation {
     let room = RESPONSE_BYTES_MAX;
     for (const batch of batchesOf(documents)) {
       const job = filterLang && { language: filterLang, source: filterExpr, documents: batch };
-      const answer = job && (await this.evaluators.run(this.owner, job));
+      const answer = job && (await this.evaluators.run(this.asker, job));
       if (!answer || 'fault' in answer) break;
       for (const result of answer.results) room -= result.length;
       if (room < 0) break;
@@ -75,7 +74,7 @@ export class Evaluation {
   }
 
   private async faultOf(language: Job['language'], source: string): Promise<string | undefined> {
-    const answer = await this.evaluators.run(this.owner, { language, source, documents: [] });
+    const answer = await this.evaluators.run(this.asker, { language, source, documents: [] });
     if (answer === undefined) return `compiling it ${CUT_OFF}`;
     return 'fault' in answer ? answer.fault : undefined;
   }

@@ -19,14 +19,7 @@ const WATCHDOG = `setInterval(() => {
  * @returns {Promise<Answer>}
  */
 async function answer(job) {
-  let evaluate;
-  try {
-    evaluate = job.language === 'schema' ? compileSchema(job.source) : compileFilter(job);
-  } catch (error) {
-    // JSONata throws plain objects.
-    const { message } = /** @type {{ message?: unknown }} */ (error);
-    return { fault: String(message) };
-  }
+  const evaluate = job.language === 'schema' ? compileSchema(job.source) : compileFilter(job);
   const results = [];
   let length = 0;
   for (const document of job.documents) {
@@ -40,7 +33,12 @@ async function answer(job) {
 
 new Worker(WATCHDOG, { eval: true, execArgv: [] }).unref();
 process.on('message', (/** @type {Job} */ job) => {
-  void answer(job).then((value) => process.send?.(value));
+  void answer(job)
+    // JSONata throws plain objects.
+    .catch((/** @type {unknown} */ error) => ({
+      fault: String(/** @type {Error} */ (error).message),
+    }))
+    .then((value) => process.send?.(value));
 });
 // The first schema of a process takes far longer than the rest, which no client should pay for.
 compileSchema('{"type":"object"}');

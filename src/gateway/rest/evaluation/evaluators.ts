@@ -12,8 +12,13 @@ interface Load {
   bytes: number;
 }
 
-interface Queue extends Load {
-  last: Promise<unknown>;
+/** An organisation's lanes take turns, so that its readers cannot keep its writers waiting. */
+export type Lane = 'writes' | 'filters' | 'trials';
+
+export interface Asker {
+  readonly owner: Hash;
+  readonly lane: Lane;
+  readonly isGone: () => boolean;
 }
 
 /** Shares the evaluators among organisations, which take turns. */
@@ -21,13 +26,16 @@ export class Evaluators {
   private readonly all = Array.from({ length: EVALUATORS }, () => new Evaluator());
   private readonly idle = [...this.all];
   private readonly waiting: ((evaluator: Evaluator) => void)[] = [];
-  private readonly queues = new Map<Hash, Queue>();
+  private readonly loads = new Map<string, Load>();
+  /** The last task of each lane, and of each organisation. */
+  private readonly lastOf = new Map<string, Promise<unknown>>();
   private readonly total: Load = { count: 0, bytes: 0 };
   private isStopped = false;
 
   /** `undefined` if the job was cut off. */
-  async run(owner: Hash, job: Job): Promise<Answer | undefined> {
-    const queue = this.queues.get(owner) ?? { count: 0, bytes: 0, last: Promise.resolve() };
+  async run({ owner, lane, isGone }: Asker, job: Job): Promise<Answer | undefined> {
+    const name = `${owner} ${lane}`;
+    const queue = this.loads.get(name) ?? { count: 0, bytes: 0 };
     if (isOver(queue, 1) || isOver(this.total, SHARES)) {
       throw new RestError(
         503,
@@ -42,14 +50,12 @@ export class Evaluators {
       }
     };
     charge(1);
-    this.queues.set(owner, queue);
-    const answer = queue.last.then(() => this.evaluate(job));
-    queue.last = answer.catch(() => undefined);
+    this.loads.set(name, queue);
     try {
-      return await answer;
+      return await this.inTurn(name, () => this.inTurn(owner, () => this.evaluate(job, isGone)));
     } finally {
       charge(-1);
-      if (queue.count === 0) this.queues.delete(owner);
+      if (queue.count === 0) this.loads.delete(name);
     }
   }
 
@@ -58,11 +64,17 @@ export class Evaluators {
     for (const evaluator of this.all) evaluator.stop();
   }
 
-  private async evaluate(job: Job): Promise<Answer | undefined> {
+  private inTurn<Result>(name: string, task: () => Promise<Result>): Promise<Result> {
+    const result = (this.lastOf.get(name) ?? Promise.resolve()).then(task, task);
+    this.lastOf.set(name, result);
+    return result.finally(() => this.lastOf.get(name) === result && this.lastOf.delete(name));
+  }
+
+  private async evaluate(job: Job, isGone: () => boolean): Promise<Answer | undefined> {
     const evaluator =
       this.idle.pop() ?? (await new Promise<Evaluator>((resolve) => this.waiting.push(resolve)));
     try {
-      if (this.isStopped) throw new RestError(503, 'The node is stopping');
+      if (this.isStopped || isGone()) throw new RestError(503, 'The request was given up');
       return await evaluator.run(job);
     } finally {
       const next = this.waiting.shift();

@@ -1,9 +1,16 @@
 // JSON Schemas, by Ajv. Nothing here can fetch: a `$ref` that leaves the schema fails to compile.
+import { isDeepStrictEqual } from 'node:util';
 import { Ajv } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
+import equality from 'ajv/dist/runtime/equal.js';
 import formats from 'ajv-formats';
 import { LRUCache } from 'lru-cache';
+
+// Ajv's own test of equality calls a document's `valueOf` and `toString` keys as methods.
+Object.assign(equality, {
+  default: (/** @type {unknown} */ a, /** @type {unknown} */ b) => isDeepStrictEqual(a, b),
+});
 
 const MESSAGES_MAX = 1000;
 const MESSAGE_LENGTH_MAX = 1000;

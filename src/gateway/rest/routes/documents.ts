@@ -7,7 +7,7 @@ import { listOf } from '../../../node/publishing/record-index.js';
 import { bytesOf, keepingBytes, upload } from '../assets.js';
 import { readObject } from '../body.js';
 import type { Call } from '../call.js';
-import { badRequest, found } from '../errors.js';
+import { badRequest, found, notFound } from '../errors.js';
 import { Lens } from '../lens.js';
 import { isMultipart } from '../multipart.js';
 import { route } from '../route.js';
@@ -68,10 +68,14 @@ export const naturalKeyRoutes = [
     async handle(call, { collection, key, label }) {
       const lens = Lens.forReading(call, `collection:${collection}`, label);
       const scope = { owner: call.reader.owner, collection };
-      const reading = await call.publishing.keys.withHolder(scope, key.trim(), (holder) =>
-        readRecord(found(holder), lens.label),
+      const { keys } = call.publishing;
+      const reading = found(
+        await keys.withHolder(scope, key.trim(), (holder) => readRecord(found(holder), lens.label)),
       );
-      return lens.document(found(reading));
+      // The key is the current version's, which a reader who is held to a label must not learn.
+      if (lens.permit.labelFilter !== null && keys.keyIn(scope, reading) !== key.trim())
+        throw notFound();
+      return lens.document(reading);
     },
   }),
   route({

@@ -8,11 +8,12 @@ import type { Organisation, Rule } from '../../../access/organisation/organisati
 import { text } from '../../../content/json-body.js';
 import { recordIdOf } from '../../../content/records/record.js';
 import type { Hash } from '../../../ledger/hash.js';
+import { BUILT_IN_CLUBS } from '../../../node/clubs.js';
 import { digestOf } from '../../../node/publishing/table.js';
 import { present } from '../../../runtime/invariant.js';
 import { FILTER_LENGTH_MAX, NAME_LENGTH_MAX } from '../../../runtime/limits.js';
 import type { Call } from '../call.js';
-import { found } from '../errors.js';
+import { badRequest, found } from '../errors.js';
 import type { Filter } from '../evaluation/evaluation.js';
 import { asManager, newestFirst } from '../management.js';
 import { route } from '../route.js';
@@ -95,7 +96,7 @@ export const permissionRoutes = [
       asManager(call);
       const { principal, resource, ...given } = await call.fields(proposal);
       const terms = { ...BY_DEFAULT, ...given };
-      await call.evaluation.checkFilter(terms);
+      await call.evaluation('writes').checkFilter(terms);
       return enact(call, { principal, resource, group: groupOf(call, principal) }, terms);
     },
   }),
@@ -110,7 +111,7 @@ export const permissionRoutes = [
       asManager(call);
       const given = await call.fields(amendment);
       const filter = filterAfter(ruleWithId(call, id), given);
-      await call.evaluation.checkFilter(filter);
+      await call.evaluation('writes').checkFilter(filter);
       const { principal, resource, group, ...terms } = ruleWithId(call, id);
       const amended = enact(
         call,
@@ -168,8 +169,13 @@ function filterAfter(before: Filter, given: Partial<Filter>): Filter {
 
 function groupOf({ node }: Call, principal: string): Hash | undefined {
   const id = /^group:(\d{1,16})$/.exec(principal)?.[1];
-  const club = id === undefined ? undefined : node.access.clubs.find(Number(id));
-  return typeof club === 'string' ? club : undefined;
+  if (id === undefined) return undefined;
+  // A built-in club is another at each node.
+  const club = Object.values(BUILT_IN_CLUBS).includes(Number(id))
+    ? undefined
+    : node.access.clubs.find(Number(id));
+  if (typeof club === 'string') return club;
+  throw badRequest(`principal: this node has no group ${id}`);
 }
 
 /** The same on every node, so that a rule which was set at two of them is one rule. */

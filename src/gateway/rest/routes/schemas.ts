@@ -5,9 +5,10 @@ import { type Schema, schemaIn } from '../../../content/records/shapes.js';
 import type { Scope } from '../../../node/publishing/natural-keys.js';
 import { readRecord } from '../../../node/publishing/readings.js';
 import { isUnchanged } from '../../../node/publishing/record-editor.js';
-import { listOf } from '../../../node/publishing/record-index.js';
+import { listOf as listNamed } from '../../../node/publishing/record-index.js';
 import { present } from '../../../runtime/invariant.js';
 import { RESULT_UNITS_MAX } from '../../../runtime/limits.js';
+import { listOf } from '../../../runtime/lists.js';
 import { readObject } from '../body.js';
 import { type Call, parseFields } from '../call.js';
 import { badRequest, forbidden, found } from '../errors.js';
@@ -20,6 +21,8 @@ const LISTED = { byDefault: 100, max: 1000 };
 /** So many of the largest documents fit in memory at once. */
 const CHECKED_AT_ONCE = 16;
 
+const COLUMNS_MAX = 256;
+
 const json = z.custom<Json>();
 const blankAsNull = string.nullish().transform((value) => (value?.trim() ? value.trim() : null));
 
@@ -27,9 +30,9 @@ const wrapper = z.object({
   collectionType: z.enum(['json', 'binary']).nullish(),
   schema: json.optional(),
   displayName: string.nullish(),
-  listColumns: z.array(string).nullish(),
+  listColumns: listOf(string, COLUMNS_MAX).nullish(),
   naturalKey: blankAsNull,
-  indexes: z.array(json).nullish(),
+  indexes: listOf(json, COLUMNS_MAX).nullish(),
 });
 
 const described = z.object({
@@ -93,13 +96,15 @@ export const schemaRoutes = [
       const { keys, editor, records } = call.publishing;
       const place = administered(call, collection);
       const data = schemaGiven(await readObject(call.request));
-      if (data.collectionType === 'json') await call.evaluation.checkSchema(data.schema);
+      if (data.collectionType === 'json') await call.evaluation('writes').checkSchema(data.schema);
       const { naturalKey } = data;
-      const isNewKey = naturalKey !== keys.fieldOf(place);
+      const write = (): void => {
+        const record = records.at(place)?.record;
+        if (!record || !isUnchanged(record, { data })) editor.put(call.caller(), place, { data });
+      };
+      if (naturalKey === null) write();
       const keysRegistered =
-        naturalKey === null ? undefined : await keys.countKeys(place, naturalKey, isNewKey);
-      const record = records.at(place)?.record;
-      if (!record || !isUnchanged(record, { data })) editor.put(call.caller(), place, { data });
+        naturalKey === null ? undefined : await keys.declare(place, naturalKey, write);
       return keys.whenReady(place, () => ({ collection, ...data, keysRegistered }));
     },
   }),
@@ -124,11 +129,11 @@ export const schemaRoutes = [
     query: bounds,
     response: report,
     async handle(call, { collection, ...limits }) {
-      const { permit } = Lens.forReading(call, `collection:${collection}`);
+      call.permit(`collection:${collection}`, 'read');
       const stored = call.publishing.records.schemaOf(call.reader.owner, collection);
       const { schema, collectionType } = schemaIn(found(stored));
       if (collectionType === 'binary') throw badRequest('A binary collection has no schema');
-      const findings = await dryRun(call, { collection, schema, permit, ...limits });
+      const findings = await dryRun(call, { collection, schema, ...limits });
       return { collection, schemaSource: 'current' as const, ...findings };
     },
   }),
@@ -141,11 +146,11 @@ export const schemaRoutes = [
     body: anyObject,
     response: report,
     async handle(call, { collection, ...limits }) {
-      const { permit } = Lens.forReading(call, `collection:${collection}`);
+      call.permit(`collection:${collection}`, 'read');
       const body = await readObject(call.request);
       const schema = fieldOf(body, 'schema') ?? body;
-      await call.evaluation.checkSchema(schema);
-      const findings = await dryRun(call, { collection, schema, permit, ...limits });
+      await call.evaluation('trials').checkSchema(schema);
+      const findings = await dryRun(call, { collection, schema, ...limits });
       return { collection, schemaSource: 'proposed' as const, ...findings };
     },
   }),
@@ -175,30 +180,31 @@ function schemaGiven(body: JsonObject): Schema {
   };
 }
 
-interface Trial extends z.output<typeof bounds>, Pick<Lens, 'permit'> {
+interface Trial extends z.output<typeof bounds> {
   readonly collection: string;
   readonly schema: Json;
 }
 
 /** It tries what the caller may see, or a schema could ask what a filter hides. */
-async function dryRun(
-  call: Call,
-  { collection, schema, permit, ...limits }: Trial,
-): Promise<Findings> {
+async function dryRun(call: Call, { collection, schema, ...limits }: Trial): Promise<Findings> {
   const { records } = call.publishing;
   const [max, limit] = [Math.min(limits.max, CHECKED.max), Math.min(limits.limit, LISTED.max)];
   const failures: Findings['failures'] = [];
   let [checked, invalid, room] = [0, 0, RESULT_UNITS_MAX];
-  const list = listOf(call.reader.owner, collection, permit.labelFilter ?? undefined);
+  const lensNow = (): Lens => {
+    call.caller();
+    return Lens.forReading(call, `collection:${collection}`);
+  };
+  const list = listNamed(call.reader.owner, collection, lensNow().label);
   for await (const page of records.index.lists.pagesOf(list, CHECKED_AT_ONCE)) {
-    const lens = new Lens(call, permit);
+    const lens = lensNow();
     const all = await records.inTurns(page.slice(0, max - checked), ({ subject }) =>
       readRecord(records.peek(subject), lens.label),
     );
     const readings = all.filter((reading) => reading !== undefined);
     const documents = (await lens.dataOf(readings)).map((text) => text.json);
     for (const [index, errors] of (
-      await call.evaluation.violationsOf(schema, documents)
+      await call.evaluation('trials').violationsOf(schema, documents)
     ).entries()) {
       const { id, version } = present(readings[index]);
       if (errors.length === 0) continue;

@@ -140,10 +140,11 @@ export const versionRoutes = [
     path: '/{collection}/{id}/labels',
     tag: 'Labels',
     summary: 'Points a label at a version, by default the current one',
+    query: conditional,
     body: labelling,
     response: labelled,
-    async handle(call, { collection, id }) {
-      const writing = new Writing(call, collection);
+    async handle(call, { collection, id, ifVersion }) {
+      const writing = new Writing(call, collection, { ifVersion });
       const { label, version } = await call.fields(labelling);
       const stored = writing.find(id);
       const { current, versions } = stored.record;

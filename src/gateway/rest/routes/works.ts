@@ -71,8 +71,10 @@ export const workRoutes = [
     summary: 'The paths that point at a work',
     response: paths,
     async handle(call, { id }) {
-      call.permit(WORKS_RESOURCE, 'read');
+      const { label } = Lens.forReading(call, WORKS_RESOURCE);
       const mount = { documentId: id, work: workWithId(call, id) };
+      if (label !== undefined && !call.publishing.hasLabel(call.reader, mount, label))
+        throw notFound();
       return { id, collection: WORKS, paths: await pathsTo(call, mount) };
     },
   }),
