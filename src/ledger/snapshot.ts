@@ -1,10 +1,14 @@
 // A snapshot is what a subject's first revisions built, so that loading need not replay them.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { KiB } from '../runtime/limits.js';
+import { DamageError } from '../storage/store.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 
 /** Deflating this much holds up clients for a few milliseconds. */
 const SLAB_BYTES = 96 * KiB;
+
+/** A subject did not load from its snapshot. Its log may still be sound. */
+export class SnapshotError extends DamageError {}
 
 export interface Snapshot {
   readonly revisionCount: number;

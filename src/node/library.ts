@@ -4,6 +4,7 @@ import { type Change, subjectOf } from '../ledger/change.js';
 import type { Hash } from '../ledger/hash.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Carrier } from '../ledger/segment.js';
+import { SnapshotError } from '../ledger/snapshot.js';
 import { newStampCache, SubjectLog } from '../ledger/subject-log.js';
 import type { VersionVector } from '../reconciliation/version-vector.js';
 import { present } from '../runtime/invariant.js';
@@ -13,6 +14,7 @@ import { Catalog, type CatalogEntry, type Kind, KINDS, type Page } from './catal
 import { Filings } from './filings.js';
 import { emptySubject, kindCreatedBy } from './kinds.js';
 import type { StoredSubject } from './stored-subject.js';
+import { textIn } from './stored-work.js';
 
 const CACHE_BYTES_MAX = 128 * MiB;
 /** A larger subject counts as this, so that two of any size can be in use without reloading. */
@@ -193,11 +195,21 @@ export class Library {
     for (const kind of kinds) {
       const { id, entry } = this.catalogs[kind].idOf(subject);
       if (entry === undefined) continue;
-      const stored = emptySubject(kind, this.logOf(subject)).load(entry);
+      const stored = this.read(kind, entry);
       this.loaded?.(stored);
       return { id, stored };
     }
     return undefined;
+  }
+
+  private read(kind: Kind, entry: CatalogEntry): StoredSubject {
+    const empty = (): StoredSubject => emptySubject(kind, this.logOf(entry.subject));
+    try {
+      return empty().load(entry);
+    } catch (error) {
+      if (!(error instanceof SnapshotError)) throw error;
+      return textIn({ stored: empty() }).loadDespite(error, entry);
+    }
   }
 
   private logOf(subject: Hash): SubjectLog {

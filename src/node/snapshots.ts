@@ -3,6 +3,7 @@ import { ledgerKeys } from '../ledger/keys.js';
 import { encodeSnapshot } from '../ledger/snapshot.js';
 import { type Clock, Coalescer } from '../runtime/clock.js';
 import { type Log, messageOf } from '../runtime/log.js';
+import { Notices } from '../runtime/notices.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { GroupCommit } from '../storage/group-commit.js';
 import type { Room } from '../storage/room.js';
@@ -36,20 +37,26 @@ export interface SnapshotsOptions {
 export class Snapshots {
   private readonly due = new Set<Hash>();
   private readonly pass: Coalescer;
+  private readonly notices: Notices;
   private restsUntil = 0;
   private isBusy = false;
   private isStopped = false;
 
   constructor(private readonly options: SnapshotsOptions) {
     this.pass = new Coalescer(options.clock, DELAY_MS, () => void this.catchUp());
+    this.notices = new Notices(options.log, options.clock);
   }
 
   /** Call it when a subject has been revised or loaded. */
   consider(stored: StoredSubject): void {
-    const { snapshotLagMax = LAG_MAX } = this.options;
-    if (!(stored instanceof StoredWork) || stored.snapshotLag < snapshotLagMax) return;
-    if (stored.snapshotLag * CHARACTERS_PER_REVISION < stored.work.wovenLength) return;
-    this.due.add(stored.subject);
+    if (!(stored instanceof StoredWork) || this.due.has(stored.subject)) return;
+    const { subject, snapshotDamage } = stored;
+    if (snapshotDamage === undefined && !this.lags(stored)) return;
+    if (snapshotDamage !== undefined) {
+      const message = `a work was read from its log, since ${snapshotDamage.message}`;
+      this.notices.warn({ subject }, message);
+    }
+    this.due.add(subject);
     if (!this.isBusy) this.requestPass();
   }
 
@@ -73,6 +80,12 @@ export class Snapshots {
   stop(): void {
     this.isStopped = true;
     this.pass.cancel();
+  }
+
+  private lags({ snapshotLag, work }: StoredWork): boolean {
+    const { snapshotLagMax = LAG_MAX } = this.options;
+    if (snapshotLag < snapshotLagMax) return false;
+    return snapshotLag * CHARACTERS_PER_REVISION >= work.wovenLength;
   }
 
   private requestPass(): void {

@@ -4,8 +4,9 @@ import type { WorkView } from '../content/work-view.js';
 import type { Change } from '../ledger/change.js';
 import type { PackedChange } from '../ledger/change-run.js';
 import type { Hash } from '../ledger/hash.js';
-import type { Snapshot } from '../ledger/snapshot.js';
+import { type Snapshot, SnapshotError } from '../ledger/snapshot.js';
 import { present } from '../runtime/invariant.js';
+import { messageOf } from '../runtime/log.js';
 import { Refusal } from '../runtime/refusal.js';
 import type { CatalogEntry, Listing } from './catalog.js';
 import { type Content, StoredSubject } from './stored-subject.js';
@@ -16,6 +17,8 @@ export abstract class StoredText extends StoredSubject {
   readonly work: Work = new Work((revision) =>
     revision < this.log.length ? this.log.stamp(revision).hash : this.imagined,
   );
+  /** Why its snapshot was passed over, until another is taken. */
+  snapshotDamage: SnapshotError | undefined;
   protected readonly model = this.work;
   private imagined: Hash = '';
   private snapshotLength = 0;
@@ -25,26 +28,27 @@ export abstract class StoredText extends StoredSubject {
     return this.log.length - this.snapshotLength;
   }
 
+  /** After a {@link SnapshotError} this is half built, and another must be loaded from the log. */
   override load(entry: CatalogEntry): this {
-    const snapshot = entry.lastRevision === 0 ? undefined : this.log.readSnapshot();
-    if (snapshot === undefined) return super.load(entry);
-    this.snapshotLength = snapshot.revisionCount;
-    // Twins are told apart by their hashes, so the log must first reach as far as the snapshot.
-    const restoreIfReached = (): boolean => {
-      if (this.history.length === 0 && this.snapshotLag >= 0) this.work.restore(snapshot.columns);
-      return this.history.length > 0;
-    };
-    const replay = (changes: readonly PackedChange[], start: number): void => {
-      if (restoreIfReached()) this.replay(entry, changes, start);
-    };
-    this.log.load(entry.lastRevision + 1, replay, snapshot.segmentStarts);
-    restoreIfReached();
-    return this.checkLoaded(entry);
+    try {
+      const snapshot = entry.lastRevision === 0 ? undefined : this.log.readSnapshot();
+      if (snapshot !== undefined) return this.loadFrom(snapshot, entry);
+    } catch (cause) {
+      // Damaged data can make its reader fail in any way.
+      throw new SnapshotError(`its snapshot does not load: ${messageOf(cause)}`, { cause });
+    }
+    return super.load(entry);
+  }
+
+  loadDespite(damage: SnapshotError, entry: CatalogEntry): this {
+    this.snapshotDamage = damage;
+    return super.load(entry);
   }
 
   takeSnapshot(): Snapshot {
     const { length: revisionCount, segmentStarts } = this.log;
     this.snapshotLength = revisionCount;
+    this.snapshotDamage = undefined;
     return { revisionCount, segmentStarts, columns: this.work.snapshot() };
   }
 
@@ -59,6 +63,21 @@ export abstract class StoredText extends StoredSubject {
     const assertions = decodeAssertions(change.body, change);
     const checked = assertions && this.work.check(parents, assertions);
     return checked && (() => this.work.apply(change, checked));
+  }
+
+  private loadFrom(snapshot: Snapshot, entry: CatalogEntry): this {
+    this.snapshotLength = snapshot.revisionCount;
+    // Twins are told apart by their hashes, so the log must first reach as far as the snapshot.
+    const restoreIfReached = (): boolean => {
+      if (this.history.length === 0 && this.snapshotLag >= 0) this.work.restore(snapshot.columns);
+      return this.history.length > 0;
+    };
+    const replay = (changes: readonly PackedChange[], start: number): void => {
+      if (restoreIfReached()) this.replay(entry, changes, start);
+    };
+    this.log.load(entry.lastRevision + 1, replay, snapshot.segmentStarts);
+    restoreIfReached();
+    return this.checkLoaded(entry);
   }
 }
 

@@ -1,10 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { spellingOf, STAND_IN, textElement } from '../../src/content/element.js';
-import { decodeSnapshot } from '../../src/ledger/snapshot.js';
+import { decodeSnapshot, encodeSnapshot } from '../../src/ledger/snapshot.js';
+import { verifyStore } from '../../src/node/verify.js';
+import { MemoryStore } from '../../src/storage/memory-store.js';
+import { DamageError } from '../../src/storage/store.js';
 import { Cluster, expectConverged } from '../support/cluster.js';
 import { WorkCopy } from '../support/work-copy.js';
 
 const SNAPSHOTS = 'index/snapshot/';
+const UNREADABLE = Buffer.from('unreadable');
 
 /** Types at the end, and deletes every fifth letter. */
 function type(member, id, count) {
@@ -16,6 +20,14 @@ function type(member, id, count) {
 
 async function snapshotsIn({ store }) {
   return [...(await store.entries(SNAPSHOTS)).values()].map(decodeSnapshot);
+}
+
+function rewritten(changesTo) {
+  return (bytes) => {
+    const snapshot = decodeSnapshot(bytes);
+    const steps = encodeSnapshot({ ...snapshot, ...changesTo(snapshot) });
+    for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+  };
 }
 
 function readingsOf({ node: { reader } }, id) {
@@ -93,6 +105,41 @@ describe('a snapshot', () => {
     const [[key], [, other]] = await again.store.entries(SNAPSHOTS);
     await again.store.write(new Map([[key, other]]));
     expect((await again.verify()).problems).toEqual([expect.stringMatching(/its snapshot/)]);
+  });
+
+  it.each([
+    ['fails its checksum', () => undefined],
+    ['is cut short', (bytes) => bytes.subarray(0, bytes.length >> 1)],
+    ['lacks columns', rewritten(({ columns }) => ({ columns: columns.slice(0, -3) }))],
+    ['claims revisions that the log lacks', rewritten(() => ({ revisionCount: 500 }))],
+  ])('that %s is passed over, and written again', async (_, damage) => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a', { snapshotLagMax: 5 });
+    const id = a.create('start');
+    type(a, id, 30);
+    await cluster.run();
+    const before = readingsOf(a, id);
+    await a.node.stop();
+    const { store } = a;
+    const [[key, sound]] = await store.entries(SNAPSHOTS);
+    const damaged = damage(sound) ?? UNREADABLE;
+    await store.write(new Map([[key, damaged]]));
+    const get = store.get.bind(store);
+    store.get = (wanted) => {
+      const value = get(wanted);
+      if (wanted !== key || Buffer.compare(value, UNREADABLE) !== 0) return value;
+      throw new DamageError(`${key} fails its checksum`);
+    };
+    const { problems } = await verifyStore(store, new MemoryStore());
+    expect(problems).toEqual([expect.stringMatching(/its snapshot does not load/)]);
+
+    // The work is too short to be given a snapshot for any other reason.
+    const again = await cluster.start('a', { store });
+    expect(readingsOf(again, id)).toEqual(before);
+    await cluster.run();
+    expect(again.warnings).toEqual([expect.stringMatching(/read from its log/)]);
+    expect(Buffer.compare(store.get(key), sound)).toBe(0);
+    await expectConverged([again]);
   });
 
   it('tells twins apart', () => {
