@@ -57,6 +57,12 @@ export function sealEnvelope(columns: readonly ByteWriter[]): Uint8Array {
   return new ByteWriter().flag(true).raw(deflated).finish();
 }
 
+export function plainEnvelope(columns: readonly Uint8Array[]): Uint8Array {
+  const out = new ByteWriter().flag(false);
+  for (const column of columns) out.sized(column);
+  return out.view();
+}
+
 export class EnvelopeReader {
   private readonly payload: ByteReader;
   private readonly columns: ByteReader[] = [];

@@ -1,7 +1,7 @@
 // A segment is a run of one subject's changes, each with the block that carried it here.
 import { PACK_ITEMS_MAX } from '../runtime/limits.js';
 import type { Place } from './block-graph.js';
-import { type ByteReader, ByteWriter } from './bytes.js';
+import { type ByteReader, ByteWriter, ifReadable } from './bytes.js';
 import type { Change } from './change.js';
 import { decodeChangeRun, encodeChangeRun, type PackedChange } from './change-run.js';
 import type { ChunkSource } from './chunks.js';
@@ -39,11 +39,7 @@ export function decodeSegment(bytes: Uint8Array, held: ChunkSource): Segment {
 export function decodeSegmentStart(bytes: Uint8Array, held: ChunkSource): Omit<Segment, 'weight'> {
   const envelope = new EnvelopeReader(bytes);
   const changes: PackedChange[] = [];
-  try {
-    decodeChangeRun(envelope, new Budget(), held, changes);
-  } catch (error) {
-    if (changes.length === 0) throw error;
-  }
+  ifReadable(() => decodeChangeRun(envelope, new Budget(), held, changes));
   return { changes, carriers: readCarriers(envelope.nextColumn()) };
 }
 

@@ -1,10 +1,10 @@
 // A snapshot is what a subject's first revisions built, so that loading need not replay them.
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { KiB } from '../runtime/limits.js';
 import { DamageError } from '../storage/store.js';
 import { ByteReader, ByteWriter } from './bytes.js';
+import { compress, decompress } from './compression.js';
 
-/** Deflating this much holds up clients for a few milliseconds. */
+/** Compressing this much holds up clients for a few milliseconds. */
 const SLAB_BYTES = 96 * KiB;
 
 /** A subject did not load from its snapshot. Its log may still be sound. */
@@ -25,7 +25,7 @@ export function* encodeSnapshot(snapshot: Snapshot): Generator<void, Uint8Array,
   for (const column of snapshot.columns) {
     out.uint(Math.ceil(column.length / SLAB_BYTES));
     for (let start = 0; start < column.length; start += SLAB_BYTES) {
-      out.sized(deflateRawSync(column.subarray(start, start + SLAB_BYTES)));
+      out.sized(compress(column.subarray(start, start + SLAB_BYTES)));
       yield;
     }
   }
@@ -35,7 +35,7 @@ export function* encodeSnapshot(snapshot: Snapshot): Generator<void, Uint8Array,
 export function decodeSnapshot(bytes: Uint8Array): Snapshot {
   const input = new ByteReader(bytes);
   const readColumn = (): Uint8Array => {
-    const column = Buffer.concat(input.list(() => inflateRawSync(input.sized())));
+    const column = Buffer.concat(input.list(() => decompress(input.sized())));
     return new Uint8Array(column.buffer, column.byteOffset, column.length);
   };
   return {

@@ -19,6 +19,7 @@ import {
   writeCarriers,
 } from './segment.js';
 import { decodeSnapshot, type Snapshot } from './snapshot.js';
+import { bindVolume, SEGMENTS_PER_VOLUME, segmentsIn } from './volume.js';
 
 /** A segment of this weight is never written again. */
 const SEAL_WEIGHT = 256 * KiB;
@@ -42,7 +43,7 @@ export function newStampCache(): StampCache {
 
 /**
  * One subject's valid changes by revision: an index over the ledger, from which the subject loads
- * without reading any other's. Segments are keyed by their first revision.
+ * without reading any other's. Segments, and volumes of them, are keyed by their first revision.
  */
 export class SubjectLog {
   private sealedStarts: number[] = [];
@@ -91,9 +92,9 @@ export class SubjectLog {
     this.tailStart = present(knownStarts.at(-1));
     while (this.length < length) {
       const start = this.length;
-      const bytes = this.store.get(ledgerKeys.segment(this.subject, start));
-      if (bytes === undefined) break;
-      const { changes, carriers, weight } = this.decode(bytes);
+      const segment = this.read(start, this.sealedStarts.length);
+      if (segment === undefined) break;
+      const { changes, carriers, weight } = segment;
       if (weight >= SEAL_WEIGHT) {
         this.sealedStarts.push(start);
         this.tailStart += changes.length;
@@ -134,7 +135,7 @@ export class SubjectLog {
     const starts = this.sealedStarts;
     const next = firstIndexWhere(starts.length, (index) => present(starts[index]) > revision);
     const start = present(starts[next - 1]);
-    return present(this.stampsFrom(start)[revision - start]);
+    return present(this.stampsFrom(start, next - 1)[revision - start]);
   }
 
   /** The blocks after the first that carried a revision, as when a client retried elsewhere. */
@@ -156,17 +157,26 @@ export class SubjectLog {
     this.store.put(ledgerKeys.carriers(this.subject, revision), bytes);
   }
 
-  private stampsFrom(start: number): readonly Stamp[] {
+  private stampsFrom(start: number, number: number): readonly Stamp[] {
     const key = ledgerKeys.segment(this.subject, start);
     const cached = this.stamps.get(key);
     if (cached !== undefined) return cached;
-    const { changes, carriers } = this.decode(getRequired(this.store, key));
-    return this.cacheStamps(start, nameChangeRun(changes), carriers);
+    const segment = this.read(start, number);
+    if (segment === undefined) throw new DamageError(`${key} is missing`);
+    return this.cacheStamps(start, nameChangeRun(segment.changes), segment.carriers);
   }
 
-  private decode(bytes: Uint8Array): Segment {
+  /** The segment that starts at a revision, and has `number` sealed ones before it. */
+  private read(start: number, number: number): Segment | undefined {
+    const valueAt = (revision: number, index: number): Uint8Array | undefined => {
+      const value = this.store.get(ledgerKeys.segment(this.subject, revision));
+      return value && segmentsIn(value)[index];
+    };
+    const place = number % SEGMENTS_PER_VOLUME;
+    const volumeStart = this.sealedStarts[number - place] ?? start;
     try {
-      return decodeSegment(bytes, new GrandMap(this.store).get);
+      const bytes = valueAt(start, 0) ?? valueAt(volumeStart, place);
+      return bytes && decodeSegment(bytes, new GrandMap(this.store).get);
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       throw new DamageError(`the log of ${this.subject} cannot be read: ${error.message}`);
@@ -197,6 +207,22 @@ export class SubjectLog {
     this.tailCarriers = [];
     this.tailSegmentStarts = [];
     this.tailBytes = 0;
+    if (this.sealedStarts.length % SEGMENTS_PER_VOLUME === 0) this.bindNewest();
+  }
+
+  private bindNewest(): void {
+    const starts = this.sealedStarts.slice(-SEGMENTS_PER_VOLUME);
+    const keys = starts.map((start) => ledgerKeys.segment(this.subject, start));
+    let volume;
+    try {
+      volume = bindVolume(keys.map((key) => getRequired(this.store, key)));
+    } catch (error) {
+      // Damage to an old segment is for its readers to meet, and must not stop a write.
+      if (!(error instanceof DamageError || error instanceof DecodeError)) throw error;
+    }
+    if (volume === undefined) return;
+    for (const key of keys) this.store.delete(key);
+    this.store.put(present(keys[0]), volume);
   }
 }
 

@@ -7,8 +7,9 @@ import type { NodeId } from '../ledger/identity.js';
 import { ledgerKeys } from '../ledger/keys.js';
 import { decodePack, type Pack } from '../ledger/pack.js';
 import { screenPack } from '../ledger/screening.js';
-import { decodeSegmentStart } from '../ledger/segment.js';
+import { decodeSegmentStart, type Segment } from '../ledger/segment.js';
 import { encodeStrandedChange, strandedKeys } from '../ledger/stranded.js';
+import { segmentsIn } from '../ledger/volume.js';
 import { present } from '../runtime/invariant.js';
 import { MiB } from '../runtime/limits.js';
 import type { Salvage } from '../storage/salvage.js';
@@ -124,10 +125,7 @@ export class LedgerRepair {
   private async rescueFromLogs(): Promise<void> {
     const hasLostBlocks = this.findings.blocksInOrder !== undefined;
     let isRights = false;
-    for await (const [key, bytes] of this.old.entries(ledgerKeys.segments)) {
-      const segment = ifReadable(() => decodeSegmentStart(bytes, this.chunks));
-      if (segment === undefined) continue;
-      const start = Number.parseInt(key.slice(key.lastIndexOf('/') + 1), 16);
+    for await (const { segment, start } of this.oldSegments()) {
       for (const [index, change] of nameChangeRun(segment.changes).entries()) {
         const revision = start + index;
         if (change.subject === null) isRights = isAboutRights(kindCreatedBy(change));
@@ -142,6 +140,18 @@ export class LedgerRepair {
         const place = `log/${isRights ? 1 : 0}/${subjectOf(change)}/${keyNumber(revision)}`;
         const carrier = present(segment.carriers[index]);
         await this.strand(strandedKeys.change(carrier, place), encodeStrandedChange(change));
+      }
+    }
+  }
+
+  private async *oldSegments(): AsyncIterable<{ segment: Omit<Segment, 'weight'>; start: number }> {
+    for await (const [key, value] of this.old.entries(ledgerKeys.segments)) {
+      let start = Number.parseInt(key.slice(key.lastIndexOf('/') + 1), 16);
+      for (const bytes of ifReadable(() => segmentsIn(value)) ?? []) {
+        const segment = ifReadable(() => decodeSegmentStart(bytes, this.chunks));
+        if (segment === undefined) continue;
+        yield { segment, start };
+        start += segment.carriers.length;
       }
     }
   }

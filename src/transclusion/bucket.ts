@@ -1,10 +1,11 @@
-// A bucket holds the postings of one range of keys. All are as wide, so it is searched in place.
-import { firstIndexWhere } from '../runtime/search.js';
+// A bucket holds the postings of one range of keys.
+import { ByteReader, ByteWriter } from '../ledger/bytes.js';
 import type { PostingList } from './posting-list.js';
 
 const POSTINGS_PER_BUCKET = 512;
-const KEY_BYTES = 4;
 const KEY_BOUND = 2 ** 32;
+
+const scratch = new ByteWriter();
 
 /** A power of two. */
 export function bucketCountFor(size: number): number {
@@ -19,59 +20,72 @@ export function firstKeyOf(bucket: number, bucketCount: number): number {
   return (bucket / bucketCount) * KEY_BOUND;
 }
 
-/** The width of a value in bytes, and then each key with its value, low bytes first. */
+/**
+ * The count, and the width of a value in bytes. Then each value, low bytes first, and then how far
+ * each key lies past the last, which takes half the room of the key in a large run.
+ */
 export function encodeBucket(list: PostingList): Uint8Array {
   let width = 0;
   for (let index = 0, bound = 1; index < list.length; index++) {
     for (; list.valueAt(index) >= bound; bound *= 256) width++;
   }
-  const bytes = new Uint8Array(1 + list.length * (KEY_BYTES + width));
-  const view = new DataView(bytes.buffer);
-  bytes[0] = width;
-  for (let index = 0, at = 1; index < list.length; index++) {
-    view.setUint32(at, list.keyAt(index), true);
-    at += KEY_BYTES;
+  const out = scratch.reset().uint(list.length).byte(width);
+  for (let index = 0; index < list.length; index++) {
     for (let left = width, rest = list.valueAt(index); left > 0; left--) {
-      bytes[at++] = rest;
+      out.byte(rest);
       rest = Math.floor(rest / 256);
     }
   }
-  return bytes;
+  for (let index = 0, last = 0; index < list.length; last = list.keyAt(index++)) {
+    out.uint(list.keyAt(index) - last);
+  }
+  return out.finish();
 }
 
+/** It is read once, from its lowest key up. */
 export class Bucket {
   readonly length: number;
-  private readonly view: DataView;
-  private readonly stride: number;
+  private readonly width: number;
+  private readonly valuesStart: number;
+  /** The posting that is next to be read, its key, and where the gap after it lies. */
+  private index = -1;
+  private key = 0;
+  private gapAt: number;
 
-  constructor(bytes: Uint8Array) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset + 1, bytes.length - 1);
-    this.stride = KEY_BYTES + (bytes[0] ?? 0);
-    this.length = this.view.byteLength / this.stride;
+  constructor(private readonly bytes: Uint8Array) {
+    const input = new ByteReader(bytes);
+    this.length = input.uint();
+    this.width = input.byte();
+    this.valuesStart = bytes.length - input.remaining;
+    this.gapAt = this.valuesStart + this.length * this.width;
+    this.advance();
   }
 
-  /** Adds the values of a key to a list. */
+  /** Adds the values of a key to a list. Ask for keys in ascending order. */
   collect(key: number, values: number[]): void {
-    const first = firstIndexWhere(this.length, (index) => this.keyAt(index) >= key);
-    for (let index = first; index < this.length && this.keyAt(index) === key; index++) {
-      values.push(this.valueAt(index));
+    for (; this.index < this.length && this.key <= key; this.advance()) {
+      if (this.key === key) values.push(this.value());
     }
   }
 
   appendTo(list: PostingList): void {
-    for (let index = 0; index < this.length; index++)
-      list.push(this.keyAt(index), this.valueAt(index));
+    for (; this.index < this.length; this.advance()) list.push(this.key, this.value());
   }
 
-  private keyAt(index: number): number {
-    return this.view.getUint32(index * this.stride, true);
+  private advance(): void {
+    if (++this.index === this.length) return;
+    for (let scale = 1, byte = 0x80; byte >= 0x80; scale *= 0x80) {
+      byte = this.bytes[this.gapAt++] ?? 0;
+      this.key += (byte & 0x7f) * scale;
+    }
   }
 
-  private valueAt(index: number): number {
-    const start = index * this.stride;
+  private value(): number {
+    const start = this.valuesStart + this.index * this.width;
     let value = 0;
-    for (let at = this.stride - 1; at >= KEY_BYTES; at--)
-      value = value * 256 + this.view.getUint8(start + at);
+    for (let at = start + this.width - 1; at >= start; at--) {
+      value = value * 256 + (this.bytes[at] ?? 0);
+    }
     return value;
   }
 }

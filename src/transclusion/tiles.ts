@@ -1,6 +1,8 @@
 import { ByteReader, ByteWriter } from '../ledger/bytes.js';
 import { CHUNK_BYTES_MIN, chunkOf, type ChunkSource, scramble } from '../ledger/chunks.js';
+import { compress, decompress } from '../ledger/compression.js';
 import { Domain, HASH_BYTES, hashOf } from '../ledger/hash.js';
+import { KiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { DamageError, getRequired } from '../storage/store.js';
 import { indexKeys } from './keys.js';
@@ -9,6 +11,11 @@ import { symbolsOf } from './symbols.js';
 import { addFingerprints } from './winnowing.js';
 
 export const TILE_NAME_BYTES = 12;
+/** Less gains too little over the store's own compression to be worth slowing a search. */
+const COMPRESSED_FROM_BYTES = 4 * KiB;
+
+/** How a stored tile has its text. */
+const Kept = { plain: 0, asChunk: 1, compressed: 2 } as const;
 
 /** A chunk of some text, with as much of what follows as the last passage in it needs. */
 export class Tile {
@@ -86,7 +93,7 @@ export class Tiles {
     if (bytes === undefined) return undefined;
     const input = new ByteReader(bytes);
     const [name, overlap] = [input.hex(TILE_NAME_BYTES), input.text()];
-    const own = input.flag() ? this.chunks(input.hex(HASH_BYTES)) : input.rest();
+    const own = this.readText(input);
     if (own === undefined) throw new DamageError(`the chunk of tile ${name} is missing`);
     return new Tile(name, Buffer.from(own.buffer, own.byteOffset, own.length), overlap);
   }
@@ -117,15 +124,26 @@ export class Tiles {
 
   private add(tile: Tile): number {
     const number = this.freeNumbers.pop() ?? this.newNumber();
-    const hash = tile.own.length < CHUNK_BYTES_MIN ? undefined : chunkOf(tile.own).hash;
     const out = new ByteWriter().hex(tile.name).text(tile.overlap);
-    if (hash === undefined || this.chunks(hash) === undefined) out.flag(false).raw(tile.own);
-    else out.flag(true).hex(hash);
+    this.writeText(out, tile.own);
     this.store.put(indexKeys.tile(number), out.view());
     this.store.put(indexKeys.name(tile.name), new ByteWriter().uint(number).finish());
     this.touch(out.length);
     this.togglePostings(tile, number);
     return number;
+  }
+
+  private writeText(out: ByteWriter, own: Uint8Array): void {
+    const hash = own.length < CHUNK_BYTES_MIN ? undefined : chunkOf(own).hash;
+    if (hash !== undefined && this.chunks(hash) !== undefined) out.byte(Kept.asChunk).hex(hash);
+    else if (own.length < COMPRESSED_FROM_BYTES) out.byte(Kept.plain).raw(own);
+    else out.byte(Kept.compressed).raw(compress(own));
+  }
+
+  private readText(input: ByteReader): Uint8Array | undefined {
+    const kept = input.uint(Kept.compressed);
+    if (kept === Kept.asChunk) return this.chunks(input.hex(HASH_BYTES));
+    return kept === Kept.plain ? input.rest() : decompress(input.rest());
   }
 
   private remove(number: number): void {

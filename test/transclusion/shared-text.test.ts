@@ -123,7 +123,7 @@ describe('the index of shared text', () => {
     const meter = metered(a.store);
     a.store.readKeys = [];
     await cluster.run();
-    expect(meter.bytes).toBeGreaterThan(2000);
+    expect(meter.bytes).toBeGreaterThan(1000);
     expect(meter.bytes).toBeLessThan(80_000);
     expect(a.store.readKeys.length).toBeLessThan(40);
     expect(await sharing(a, id)).toEqual(new Map([[copy, 1_000_000]]));
