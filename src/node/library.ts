@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache';
 import { isWithin, type Place } from '../ledger/block-graph.js';
 import { type Change, subjectOf } from '../ledger/change.js';
 import type { Hash } from '../ledger/hash.js';
@@ -8,19 +7,14 @@ import { SnapshotError } from '../ledger/snapshot.js';
 import { newStampCache, SubjectLog } from '../ledger/subject-log.js';
 import type { VersionVector } from '../reconciliation/version-vector.js';
 import { present } from '../runtime/invariant.js';
-import { MiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { Catalog, type CatalogEntry, type Kind, KINDS, type Page } from './catalog.js';
 import { Filings } from './filings.js';
 import { emptySubject, kindCreatedBy } from './kinds.js';
 import type { StoredSubject } from './stored-subject.js';
 import { textIn } from './stored-work.js';
+import { type OpenSubject, SubjectCache } from './subject-cache.js';
 
-const CACHE_BYTES_MAX = 128 * MiB;
-/** A larger subject counts as this, so that two of any size can be in use without reloading. */
-const CACHE_BYTES_PER_SUBJECT_MAX = 56 * MiB;
-/** A short one loads in microseconds, and many that outlive their use only make the heap grow. */
-const CACHED_SUBJECTS_MAX = 2048;
 const QUICK_REVISIONS_MAX = 256;
 
 /** The block in which a change arrives. */
@@ -29,11 +23,6 @@ export interface Arrival {
   readonly carrier: Carrier;
   /** The block and its ancestors; `undefined` for our own newest block, which follows all. */
   readonly past: VersionVector | undefined;
-}
-
-export interface OpenSubject {
-  readonly id: number;
-  readonly stored: StoredSubject;
 }
 
 export interface Applied extends OpenSubject {
@@ -57,17 +46,7 @@ export class Library {
   private readonly stamps = newStampCache();
   /** Subjects with revisions that are not yet in the store's next batch. */
   private readonly unstaged = new Map<Hash, OpenSubject>();
-  private readonly cachedById = new Map<number, StoredSubject>();
-  private readonly cache = new LRUCache<Hash, OpenSubject>({
-    max: CACHED_SUBJECTS_MAX,
-    maxSize: CACHE_BYTES_MAX,
-    sizeCalculation: ({ stored }) => Math.min(stored.estimatedBytes, CACHE_BYTES_PER_SUBJECT_MAX),
-    onInsert: ({ id, stored }) => this.cachedById.set(id, stored),
-    dispose: (open) => {
-      this.cachedById.delete(open.id);
-      this.stageSubject(open);
-    },
-  });
+  private readonly cache = new SubjectCache((open) => this.stageSubject(open));
 
   constructor(
     private readonly store: StagedStore,
@@ -80,7 +59,7 @@ export class Library {
 
   /** The subject that an id stands for. It does not load the subject. */
   subjectWithId(kind: Kind, id: number): Hash | undefined {
-    const cached = this.cachedById.get(id);
+    const cached = this.cache.withId(id);
     return cached?.kind === kind ? cached.subject : this.catalogs[kind].get(id)?.subject;
   }
 
@@ -89,7 +68,7 @@ export class Library {
     const cached = this.cache.get(subject);
     if (cached !== undefined) return cached;
     const open = this.unstaged.get(subject) ?? this.load(subject, kinds);
-    if (open !== undefined) this.cache.set(subject, open);
+    if (open !== undefined) this.cache.keep(open);
     return open;
   }
 
@@ -101,7 +80,7 @@ export class Library {
     const held = this.cache.peek(subject) ?? this.unstaged.get(subject);
     const open = held ?? this.load(subject, KINDS);
     if (open !== held && open !== undefined && open.stored.lastRevision > QUICK_REVISIONS_MAX) {
-      this.cache.set(subject, open);
+      this.cache.keep(open);
     }
     return open;
   }
@@ -136,6 +115,11 @@ export class Library {
   /** Puts every new revision into the store's next batch. */
   stage(): void {
     for (const open of this.unstaged.values()) this.stageSubject(open);
+  }
+
+  /** Call it now and then, with the time in milliseconds. It may evict, as `open` does. */
+  shedIdle(now: number): void {
+    this.cache.shedIdle(now);
   }
 
   list(kind: Kind, page: Page): Promise<CatalogEntry[]> {
@@ -187,7 +171,7 @@ export class Library {
     }
     if (!stored.append(change, parents, arrival.carrier)) return undefined;
     this.unstaged.set(stored.subject, open);
-    this.cache.set(stored.subject, open);
+    this.cache.keep(open);
     return { id: open.id, stored, revision: stored.lastRevision, isNew: true };
   }
 
