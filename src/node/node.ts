@@ -130,6 +130,7 @@ export class Node {
       this.libraryEvents.announce();
       this.hypertext.stage();
       library.stage();
+      library.shedIdle(clock.elapsed());
     });
     const room = (this.room = new Room(options.store, clock, options.log));
     const events = new WorkEvents(commit);
