@@ -45,7 +45,7 @@ export class Library {
   private readonly filings: Filings;
   private readonly stamps = newStampCache();
   /** Subjects with revisions that are not yet in the store's next batch. */
-  private readonly unstaged = new Map<Hash, OpenSubject>();
+  private unstaged = new Map<Hash, OpenSubject>();
   private readonly cache = new SubjectCache((open) => this.stageSubject(open));
 
   constructor(
@@ -114,7 +114,10 @@ export class Library {
 
   /** Puts every new revision into the store's next batch. */
   stage(): void {
+    if (this.unstaged.size === 0) return;
     for (const open of this.unstaged.values()) this.stageSubject(open);
+    // The tables that a long-lived map outgrows would keep each subject until a full collection.
+    this.unstaged = new Map();
   }
 
   /** Call it now and then, with the time in milliseconds. It may evict, as `open` does. */

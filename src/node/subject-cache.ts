@@ -24,7 +24,7 @@ export class SubjectCache {
   private readonly byId = new Map<number, StoredSubject>();
   private readonly cache: LRUCache<Hash, OpenSubject>;
   /** Since the last shedding. */
-  private readonly used = new Set<StoredSubject>();
+  private used = new Set<StoredSubject>();
   private shedsAt = 0;
 
   constructor(evicted: (open: OpenSubject) => void) {
@@ -74,6 +74,6 @@ export class SubjectCache {
       bytes += estimatedBytes;
       if (bytes > ALL_SMALL_BYTES_MAX && !this.used.has(stored)) this.cache.delete(stored.subject);
     }
-    this.used.clear();
+    this.used = new Set();
   }
 }
