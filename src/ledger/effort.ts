@@ -5,6 +5,8 @@ import type { Hash } from './hash.js';
 
 /** Loading or making a subject, and storing it, takes as long as a dozen keystrokes in it. */
 const SUBJECT_EFFORT = 2 * KiB;
+/** Beside its header's weight: a block is hashed, placed, and stored alone until it is sealed. */
+const BLOCK_EFFORT = KiB / 2;
 
 /** How long some changes take a peer to apply, as a weight. Its clients wait meanwhile. */
 export class Effort {
@@ -28,7 +30,7 @@ export class Effort {
 
   addBlocks(blocks: readonly Block[]): void {
     for (const { seen, changes } of blocks) {
-      this.weight += headerWeight(seen.length);
+      this.weight += BLOCK_EFFORT + headerWeight(seen.length);
       for (const change of changes) this.add(change);
     }
   }

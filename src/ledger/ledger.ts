@@ -4,7 +4,7 @@ import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { DamageError } from '../storage/store.js';
-import { type Block, type BlockRef, parentsOf, weightOfBlocks } from './block.js';
+import { type Block, type BlockRef, parentsOf } from './block.js';
 import {
   type BlockGraph,
   type Branch,
@@ -19,7 +19,7 @@ import { byHash, Domain, type Hash, hashOf } from './hash.js';
 import type { NodeId } from './identity.js';
 import { ledgerKeys } from './keys.js';
 import { decodePack, encodePack, hasChunks, type Pack } from './pack.js';
-import { PackArchive, type PlacedPack } from './pack-archive.js';
+import { PackArchive } from './pack-archive.js';
 import { PlacedBlocks } from './placed-blocks.js';
 
 /**
@@ -31,7 +31,10 @@ const FORMER_TIPS_MAX = 16_384;
 
 /** Blocks for a peer, and all that it holds once it has applied them. */
 export interface Page {
-  readonly placed: Pick<PlacedBlocks, 'blocks' | 'placements'>;
+  /** The first block that it has of each branch. */
+  readonly firsts: readonly Place[];
+  /** Call it before the ledger grows. It may have to decode them. */
+  readonly placed: () => PlacedBlocks;
   /** Of the whole pack that it was cut from. */
   readonly packWeight: number;
   readonly bytes: Uint8Array;
@@ -95,6 +98,10 @@ export class Ledger {
     return this.graph.branchesOf(node)[0]?.tip;
   }
 
+  branchesOf(node: NodeId): Branch[] {
+    return this.graph.branchesOf(node);
+  }
+
   tipOf(branch: number): Placement {
     return this.graph.branch(branch).tip;
   }
@@ -112,11 +119,11 @@ export class Ledger {
     const tip = this.tipOf(place.branch);
     if (tip.sequence === place.sequence) return tip;
     const known = this.tail.at(place) ?? this.formerTips.get(keyOf(place));
-    return present(known ?? this.packHolding([place]).placed.at(place));
+    return present(known ?? this.packHolding(place).at(place));
   }
 
   blockAt(place: Place): Block {
-    const { placed } = this.packHolding([place]);
+    const placed = this.packHolding(place);
     return present(placed.blocks[placed.placements.indexOf(present(placed.at(place)))]);
   }
 
@@ -129,7 +136,7 @@ export class Ledger {
   /** Every block, in the order that it was applied. */
   *placements(): Iterable<Placement> {
     for (let pack = 0; pack < this.archive.packCount; pack++) {
-      yield* this.archive.read(pack).placed.placements;
+      yield* this.archive.read(pack).placements;
     }
     yield* this.tail.placements;
   }
@@ -181,28 +188,34 @@ export class Ledger {
   pageBeyond(held: VersionVector): Page | undefined {
     const lacking = this.firstBeyond(held);
     if (lacking.length === 0) return undefined;
-    const { placed, bytes } = this.packHolding(lacking);
+    let oldest = this.archive.packCount;
+    for (const place of lacking) oldest = Math.min(oldest, this.packNumberOf(place));
+    const isTail = oldest === this.archive.packCount;
+    const extent = isTail ? this.tail.extent() : this.archive.extentOf(oldest);
 
-    const blocks = placed.blocks.filter((_, at) => !isWithin(held, present(placed.placements[at])));
-    const placements = placed.placements.filter((placement) => !isWithin(held, placement));
+    const firsts: Place[] = [];
     let after = held;
-    for (const { branch, sequence } of placements) after = after.with(branch, sequence + 1);
-    const packWeight = weightOfBlocks(placed.blocks);
-    const page = { held: after, placed: { blocks, placements }, packWeight };
+    for (const { branch, sequence, count } of extent.parts) {
+      if (sequence + count <= held.get(branch)) continue;
+      firsts.push({ branch, sequence: Math.max(sequence, held.get(branch)) });
+      after = after.with(branch, sequence + count);
+    }
+    const placed = (): PlacedBlocks => this.packNumbered(oldest).beyond(held);
+    const page = { firsts, placed, held: after, packWeight: extent.weight };
 
-    const isWhole = bytes !== undefined && blocks.length === placed.blocks.length;
-    if (isWhole && !hasChunks(blocks)) return { ...page, bytes };
+    const isWhole = !isTail && !extent.parts.some((part) => isWithin(held, part));
+    if (isWhole && !extent.hasChunks) return { ...page, bytes: this.archive.bytesOf(oldest) };
     const carries = (hash: Hash): boolean =>
       !isWithin(held, present(this.grandMap.broughtBy(hash)));
-    return { ...page, bytes: encodePack(blocks, carries).bytes };
+    return { ...page, bytes: encodePack(placed().blocks, carries).bytes };
   }
 
-  /** The oldest pack that holds any of these blocks, counting the tail as one. */
-  private packHolding(places: readonly Place[]): PlacedPack {
-    let oldest = this.archive.packCount;
-    for (const place of places) oldest = Math.min(oldest, this.packNumberOf(place));
-    if (oldest === this.archive.packCount) return { placed: this.tail, bytes: undefined };
-    return this.archive.read(oldest);
+  private packHolding(place: Place): PlacedBlocks {
+    return this.packNumbered(this.packNumberOf(place));
+  }
+
+  private packNumbered(number: number): PlacedBlocks {
+    return number === this.archive.packCount ? this.tail : this.archive.read(number);
   }
 
   private readTail(key: string, bytes: Uint8Array): Pack {
@@ -232,6 +245,8 @@ export class Ledger {
 
   private seal(pack: Pack): void {
     this.archive.add(pack, this.tail, this.graph);
+    // One that came whole is a page of a catch-up, which later blocks seldom cite but by its tips.
+    if (this.tailPackCount > 1) this.archive.remember(this.archive.packCount - 1, this.tail);
     for (let number = 0; number < this.tailPackCount; number++) {
       this.store.delete(ledgerKeys.tailPack(number));
     }

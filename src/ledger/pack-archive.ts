@@ -5,30 +5,23 @@ import { MiB } from '../runtime/limits.js';
 import { firstIndexWhere } from '../runtime/search.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { DamageError, getRequired } from '../storage/store.js';
-import {
-  type Block,
-  blockRefOf,
-  parentsOf,
-  readBlockRef,
-  weightOfBlocks,
-  writeBlockRef,
-} from './block.js';
+import { readBlockRef, weightOfBlocks, writeBlockRef } from './block.js';
 import { BlockGraph, type Branch, type Place } from './block-graph.js';
 import { ByteReader, ByteWriter, DecodeError } from './bytes.js';
 import { GrandMap } from './grand-map.js';
-import type { Hash } from './hash.js';
 import { ledgerKeys } from './keys.js';
+import {
+  decodeOutline,
+  encodeOutline,
+  extentInOutline,
+  readAdvance,
+  writeAdvance,
+} from './outline.js';
 import { decodePack, type Pack } from './pack.js';
-import { PlacedBlocks } from './placed-blocks.js';
+import type { Extent, PlacedBlocks } from './placed-blocks.js';
 
 /** Decoded, a pack of single keystrokes takes several times its weight. */
 const CACHE_WEIGHT_MAX = 3 * MiB;
-
-export interface PlacedPack {
-  readonly placed: PlacedBlocks;
-  /** The blocks as a pack, if they have been packed together. */
-  readonly bytes: Uint8Array | undefined;
-}
 
 /**
  * The sealed packs, which hold all but the newest blocks in the order that they were applied, and
@@ -38,7 +31,7 @@ export class PackArchive {
   private count = 0;
   /** For each branch, how many packs hold a part of it. */
   private readonly partCounts: number[] = [];
-  private readonly cache = new LRUCache<number, PlacedPack>({ maxSize: CACHE_WEIGHT_MAX });
+  private readonly cache = new LRUCache<number, PlacedBlocks>({ maxSize: CACHE_WEIGHT_MAX });
 
   constructor(private readonly store: StagedStore) {}
 
@@ -76,7 +69,6 @@ export class PackArchive {
     const summary = new ByteWriter().uint(this.count).uint(graph.branches.length);
     summary.list(graph.heads(), (head) => summary.uint(head.branch));
     this.store.put(ledgerKeys.summary, summary.finish());
-    this.remember(number, { placed, bytes: pack.bytes });
   }
 
   /** The number of the pack that holds a block, or `undefined` if the block is newer than all. */
@@ -91,25 +83,39 @@ export class PackArchive {
     return entry.uint();
   }
 
-  read(number: number): PlacedPack {
+  bytesOf(number: number): Uint8Array {
+    return getRequired(this.store, ledgerKeys.pack(number));
+  }
+
+  /** It does not read the pack. */
+  extentOf(number: number): Extent {
+    return this.withOutline(number, extentInOutline);
+  }
+
+  read(number: number): PlacedBlocks {
     const cached = this.cache.get(number);
     if (cached !== undefined) return cached;
+    const placed = this.withOutline(number, (outline) =>
+      decodeOutline(outline, decodePack(this.bytesOf(number), new GrandMap(this.store).get)),
+    );
+    this.remember(number, placed);
+    return placed;
+  }
+
+  /** Spares the next `read` the decoding. */
+  remember(number: number, placed: PlacedBlocks): void {
+    const size = Math.min(weightOfBlocks(placed.blocks), CACHE_WEIGHT_MAX);
+    this.cache.set(number, placed, { size });
+  }
+
+  private withOutline<Result>(number: number, read: (outline: Uint8Array) => Result): Result {
     try {
-      const bytes = getRequired(this.store, ledgerKeys.pack(number));
-      const pack = decodePack(bytes, new GrandMap(this.store).get);
-      const placed = decodeOutline(getRequired(this.store, ledgerKeys.outline(number)), pack);
-      return this.remember(number, { placed, bytes: pack.bytes });
+      return read(getRequired(this.store, ledgerKeys.outline(number)));
     } catch (error) {
       // Otherwise it would be held against the peer whose request led here.
       if (!(error instanceof DecodeError)) throw error;
       throw new DamageError(`${ledgerKeys.pack(number)} cannot be read: ${error.message}`);
     }
-  }
-
-  private remember(number: number, pack: PlacedPack): PlacedPack {
-    const size = Math.min(weightOfBlocks(pack.placed.blocks), CACHE_WEIGHT_MAX);
-    this.cache.set(number, pack, { size });
-    return pack;
   }
 
   private writeBranch({ firstSequence, tip }: Branch): void {
@@ -129,57 +135,4 @@ export class PackArchive {
       tip: { ...ref, branch, past: readAdvance(input, VersionVector.EMPTY) },
     };
   }
-}
-
-/**
- * An outline gives each block of a pack its branch, and what its past adds to those of its parents
- * in the pack. It has no envelope, whose limits are for peers' bytes: we must read all that we wrote.
- */
-function encodeOutline({ blocks, placements }: PlacedBlocks): Uint8Array {
-  const out = new ByteWriter();
-  const pasts = new Map<Hash, VersionVector>();
-  blocks.forEach((block, index) => {
-    const { branch, past } = present(placements[index]);
-    writeAdvance(out.uint(branch), inheritedPast(block, branch, pasts), past);
-    pasts.set(block.hash, past);
-  });
-  return out.finish();
-}
-
-function decodeOutline(bytes: Uint8Array, pack: Pack): PlacedBlocks {
-  const input = new ByteReader(bytes);
-  const placed = new PlacedBlocks();
-  const pasts = new Map<Hash, VersionVector>();
-  for (const block of pack.blocks) {
-    const branch = input.uint();
-    const past = readAdvance(input, inheritedPast(block, branch, pasts));
-    placed.push(block, { ...blockRefOf(block), branch, past });
-    pasts.set(block.hash, past);
-  }
-  return placed;
-}
-
-function inheritedPast(
-  block: Block,
-  branch: number,
-  pasts: ReadonlyMap<Hash, VersionVector>,
-): VersionVector {
-  let past = VersionVector.EMPTY;
-  for (const { hash } of parentsOf(block)) past = past.join(pasts.get(hash) ?? VersionVector.EMPTY);
-  return past.with(branch, block.sequence + 1);
-}
-
-function writeAdvance(out: ByteWriter, from: VersionVector, to: VersionVector): void {
-  const steps: [number, number][] = [];
-  from.differences(to, (branch, before, after) => steps.push([branch, after - before]));
-  out.list(steps, ([branch, step]) => out.uint(branch).int(step));
-}
-
-function readAdvance(input: ByteReader, from: VersionVector): VersionVector {
-  let vector = from;
-  for (let count = input.uint(); count > 0; count--) {
-    const branch = input.uint();
-    vector = vector.with(branch, vector.get(branch) + input.int());
-  }
-  return vector;
 }

@@ -1,4 +1,5 @@
 import type { BlockRef } from '../ledger/block.js';
+import { isWithin } from '../ledger/block-graph.js';
 import type { NodeId } from '../ledger/identity.js';
 import type { Ledger, Page } from '../ledger/ledger.js';
 import { VersionVector } from '../reconciliation/version-vector.js';
@@ -24,6 +25,8 @@ export class PageServer {
     if (afresh) this.held = VersionVector.EMPTY;
     const doubtful = new Set<NodeId>();
     for (const ref of refs) {
+      // The last page's own blocks come back as tips, and finding one would decode its pack.
+      if (round === Round.Final && !this.mayAddToHeld(ref)) continue;
       const placement = this.ledger.find(ref);
       if (placement === undefined) doubtful.add(ref.node);
       else this.held = this.held.join(placement.past);
@@ -38,6 +41,11 @@ export class PageServer {
     this.sent(page);
     const more = this.ledger.firstBeyond(this.held).length > 0;
     return { type: 'page', more, slot, pack: page.bytes };
+  }
+
+  private mayAddToHeld({ node, sequence }: BlockRef): boolean {
+    const branches = this.ledger.branchesOf(node);
+    return branches.some(({ tip: { branch } }) => !isWithin(this.held, { branch, sequence }));
   }
 
   /**

@@ -4,7 +4,6 @@ import type { Page } from '../ledger/ledger.js';
 import { isWithin } from '../ledger/block-graph.js';
 import { VersionVector } from '../reconciliation/version-vector.js';
 import type { Clock } from '../runtime/clock.js';
-import { present } from '../runtime/invariant.js';
 import { Waste } from './waste.js';
 
 /** Paces the pages that a member pulls again. Each block is free once, on whichever link. */
@@ -21,14 +20,16 @@ export class Resends {
     return this.waste.delayMs(node);
   }
 
-  noteSent(node: NodeId, { placed, packWeight, held }: Page): void {
+  noteSent(node: NodeId, page: Page): void {
     const served = this.served.get(node) ?? VersionVector.EMPTY;
-    const { blocks, placements } = placed;
-    const repeated = blocks.filter((_, index) => isWithin(served, present(placements[index])));
-    // One small block can have a large pack read again.
-    const isAllRepeated = repeated.length === blocks.length;
-    this.waste.charge(node, isAllRepeated ? packWeight : weightOfBlocks(repeated));
-    this.served.set(node, served.join(held));
+    if (page.firsts.some((place) => isWithin(served, place))) {
+      const placed = page.placed();
+      const { blocks: fresh } = placed.beyond(served);
+      const repeated = weightOfBlocks(placed.blocks) - weightOfBlocks(fresh);
+      // One small block can have a large pack read again.
+      this.waste.charge(node, fresh.length === 0 ? page.packWeight : repeated);
+    }
+    this.served.set(node, served.join(page.held));
   }
 
   keepOnly(isKept: (node: NodeId) => boolean): void {
