@@ -134,6 +134,7 @@ export class BlockSync {
 
   /** Sends a pack that this node has just signed. */
   publish(pack: Pack): void {
+    this.puller.noteWritten();
     this.spread(pack, undefined, () => 'push');
   }
 
@@ -181,7 +182,7 @@ export class BlockSync {
     // A push is read only if the largest could be afforded, so repeated pushes hold up no pull.
     const isPaced =
       this.quotas.delayMs(source.id) > 0 || this.waste.delayMs(source.id, PACK_BYTES_MAX) > 0;
-    const isBehind = commit.isBacklogged || room.isFull;
+    const isBehind = commit.isBacklogged || room.isFull || this.puller.isPagingFrom(source);
     const verdict = isBehind || isPaced ? undefined : this.screen(source, bytes);
     if (verdict === undefined || verdict.kind === 'unattached') {
       this.puller.noteAhead(source);

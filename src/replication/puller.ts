@@ -10,6 +10,10 @@ import type { Peer } from './peer.js';
 /** How long, at least, one peer's answer is awaited before another is asked as well. */
 const PATIENCE_MS = 1000;
 const PATIENCE_MS_MAX = 60_000;
+/** While clients write here, the next pull waits this many times as long as a page took to apply. */
+const REST_FACTOR = 5;
+const REST_MS_MAX = 250;
+const WRITING_MS = 1000;
 
 /** `unvouched`: it holds blocks of a node that is out, and its server did not know that yet. */
 export type PageOutcome = 'new' | 'known' | 'bad' | 'unvouched';
@@ -46,6 +50,8 @@ export class Puller {
   private awaited: Pull | undefined;
   /** Runs when a peer that is ahead may be asked again. */
   private resumption: Timer | undefined;
+  private writtenAt = -Infinity;
+  private restsUntil = 0;
 
   constructor(
     private readonly ledger: Ledger,
@@ -58,6 +64,11 @@ export class Puller {
   /** Whether no peer is known to hold a block that we lack. */
   get isIdle(): boolean {
     return [...this.sources.values()].every((source) => !source.isAhead);
+  }
+
+  /** Whether a peer has said that it has more pages, which its newest blocks then follow. */
+  isPagingFrom(peer: Peer): boolean {
+    return this.sources.get(peer)?.isInStep === true;
   }
 
   add(peer: Peer): void {
@@ -86,6 +97,11 @@ export class Puller {
     this.pullNext();
   }
 
+  /** This node has signed a block, so a catch-up must leave room for its clients. */
+  noteWritten(): void {
+    this.writtenAt = this.clock.elapsed();
+  }
+
   answerProbe(peer: Peer, probes: readonly BlockRef[]): void {
     const asked = this.sources.get(peer)?.asked;
     if (asked === undefined || asked.round === Round.Final) throw new DecodeError('a stray probe');
@@ -99,7 +115,8 @@ export class Puller {
   receivePage(peer: Peer, more: boolean, take: () => PageOutcome): void {
     const source = this.sources.get(peer);
     if (source?.asked === undefined) throw new DecodeError('a stray page');
-    const tookMs = Math.max(1, this.clock.elapsed() - source.asked.sentAt);
+    const cameAt = this.clock.elapsed();
+    const tookMs = Math.max(1, cameAt - source.asked.sentAt);
     source.waitedMs += tookMs;
     source.asked = undefined;
     this.stopAwaiting(peer);
@@ -111,6 +128,7 @@ export class Puller {
     source.wasRefused = outcome === 'unvouched';
     source.isAhead = more && outcome !== 'bad' && !source.wasRefused;
     source.isInStep = source.isAhead && outcome === 'new';
+    if (source.isInStep) this.restAfterPage(cameAt);
     this.pullNext();
   }
 
@@ -118,6 +136,11 @@ export class Puller {
     this.resumption?.cancel();
     if (this.awaited !== undefined) return;
     const ahead = [...this.sources.values()].filter((at) => at.isAhead && at.asked === undefined);
+    const restMs = this.restsUntil - this.clock.elapsed();
+    if (restMs > 0 && ahead.length > 0) {
+      this.resumption = this.clock.after(restMs, () => this.pullNext());
+      return;
+    }
     const delayOf = ({ peer }: Source): number => this.delayMs(peer.id);
     const [cheapest] = ahead
       .filter((at) => delayOf(at) === 0)
@@ -130,6 +153,12 @@ export class Puller {
     if (ahead.length === 0) return;
     const delayMs = Math.min(...ahead.map(delayOf), PATIENCE_MS_MAX);
     this.resumption = this.clock.after(delayMs, () => this.pullNext());
+  }
+
+  private restAfterPage(cameAt: number): void {
+    const now = this.clock.elapsed();
+    if (now - this.writtenAt > WRITING_MS) return;
+    this.restsUntil = now + Math.min(REST_FACTOR * (now - cameAt), REST_MS_MAX);
   }
 
   private pull(source: Source): void {

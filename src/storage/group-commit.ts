@@ -34,6 +34,11 @@ export class GroupCommit {
     return this.flushingBytes + this.nextBytes > BACKLOG_BYTES_MAX;
   }
 
+  /** Whether anyone waits for a flush. */
+  get isAwaited(): boolean {
+    return (this.flushing?.length ?? 0) + (this.next?.length ?? 0) > 0;
+  }
+
   /** Notes that something has changed. Call it before telling anyone of the change. */
   touch(bytes: number): void {
     this.nextBytes += bytes;

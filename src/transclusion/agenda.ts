@@ -5,6 +5,8 @@ import type { Steps } from './steps.js';
 
 /** How long items run before clients and peers get their turn. */
 const TURN_MS = 2;
+/** A reply needs several turns of the event loop, so work that has gone on this long lets it by. */
+const LONG_MS = 25;
 
 /**
  * The items of one lane run one after another, so none sees another half done. Indexing and
@@ -22,6 +24,8 @@ interface Item {
 export class Agenda {
   /** The lane that has waited longest comes first. */
   private readonly lanes = new Map<Lane, Item[]>();
+  /** Since when there have been items without a break. */
+  private busySince = 0;
   private isScheduled = false;
   private isStopped = false;
 
@@ -38,6 +42,7 @@ export class Agenda {
         if (next.done === true) resolve(next.value);
         return next.done === true;
       };
+      if (this.lanes.size === 0) this.busySince = this.clock.elapsed();
       const items = this.lanes.get(lane) ?? [];
       items.push({ step, reject });
       this.lanes.set(lane, items);
@@ -55,7 +60,8 @@ export class Agenda {
     if (this.isScheduled || this.lanes.size === 0) return;
     this.isScheduled = true;
     const soon = (): void => this.clock.soon(() => this.takeTurn());
-    if (this.commit.isBacklogged) this.commit.afterFlush(soon);
+    const isLong = this.clock.elapsed() - this.busySince > LONG_MS;
+    if (this.commit.isBacklogged || (isLong && this.commit.isAwaited)) this.commit.afterFlush(soon);
     else soon();
   }
 

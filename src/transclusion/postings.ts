@@ -6,7 +6,7 @@ import { oddOnes, PostingList } from './posting-list.js';
 import type { Steps } from './steps.js';
 
 const UNWRITTEN_MAX = 2 ** 16;
-const BUCKETS_PER_STEP = 32;
+const BUCKETS_PER_STEP = 8;
 
 /** A sorted list of postings that never changes, cut by key into buckets. */
 interface Run {
