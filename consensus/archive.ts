@@ -7,6 +7,9 @@ import type { Checkpoint, Decision } from './messages.js';
 import { isCheckpoint } from './position.js';
 import type { StoredCheckpoint } from './restore.js';
 
+/** A start replays the decisions since, each at a cost that grows with the state. */
+const SLOTS_PER_STORED_STATE = 8;
+
 /** Keeps a chain on disk: each decision with its certificate, and the latest checkpoint. */
 export class Archive<State, Result> {
   private decided: Decided<State, Result>[] = [];
@@ -31,6 +34,8 @@ export class Archive<State, Result> {
       this.saveCheckpoint(decision);
       // The last interval stays, so that a peer that is a little behind needs no checkpoint.
       this.prune(decision.slot - SLOTS_PER_CHECKPOINT);
+    } else if (!this.prunes && decision.slot % SLOTS_PER_STORED_STATE === 0) {
+      this.saveCheckpoint(decision);
     }
   }
 

@@ -134,3 +134,12 @@ it('sends no checkpoint from beyond the horizon', () => {
   cluster.run(2 * TIMEOUT);
   expect(cluster.host('z').status.slot).toBe(0);
 });
+
+it('restarts from a recent state if it does not prune', () => {
+  const cluster = new Cluster('a');
+  for (let slot = 0; slot < 21; slot++) cluster.order('a');
+  const { disk, replica } = cluster.host('a');
+  expect(JSON.parse(disk.get('checkpoint')).position.slot).toBe(16);
+  cluster.restart('a');
+  expect(cluster.host('a').replica.state).toEqual(replica.state);
+});
