@@ -6,6 +6,7 @@ import {
   UNSENT_BYTES_MAX,
   WINDOW_BYTES_MAX,
 } from './limits.js';
+import { readLengthsQuickly } from './record-lengths.js';
 import { gatherWindowUpdates } from './window-updates.js';
 
 const HEADER_BYTES = 12;
@@ -32,6 +33,7 @@ export function boundedYamux(): StreamMuxerFactory {
       if (secured.status !== 'open') throw new Error('the connection closed during its handshake');
       secured.maxWriteBufferLength = UNSENT_BYTES_MAX;
       gatherWindowUpdates(secured);
+      readLengthsQuickly(secured);
       const frames = new FrameWatch();
       secured.addEventListener('message', ({ data }) => {
         for (const chunk of data instanceof Uint8Array ? [data] : data) {

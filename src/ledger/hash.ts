@@ -30,18 +30,23 @@ export const Domain = {
   credential: 27,
 } as const;
 
+/** Copying this much costs less than a second call into the hasher. */
+const COPIED_BYTES_MAX = 1024;
+
 const blake3 = await createBLAKE3();
 const fields = new ByteWriter();
 
-/** Hashes the fields that `write` gives, and then `tail`, which is not copied. */
+/** Hashes the fields that `write` gives, and then `tail`, which is not copied if it is long. */
 export function hashOf(
   domain: (typeof Domain)[keyof typeof Domain],
   write: (fields: ByteWriter) => unknown,
   tail?: Uint8Array,
 ): Hash {
   write(fields.reset().byte(domain));
+  const isShort = tail !== undefined && tail.length <= COPIED_BYTES_MAX;
+  if (isShort) fields.raw(tail);
   blake3.init().update(fields.view());
-  if (tail !== undefined) blake3.update(tail);
+  if (tail !== undefined && !isShort) blake3.update(tail);
   return toHex(blake3.digest('binary'));
 }
 

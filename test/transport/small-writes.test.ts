@@ -1,6 +1,8 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { withWholeWrites } from '../../transport/whole-writes.js';
 import { gatherWindowUpdates } from '../../transport/window-updates.js';
+import { startNode, startOn } from './libp2p-nodes.js';
+import { linkUp } from './network-contract.js';
 
 function frame({ type = 1, flags = 0, stream, length }) {
   const header = Buffer.alloc(12);
@@ -45,4 +47,12 @@ it('a connection is given each record as one buffer', () => {
   upgrader.upgradeInbound({ send: (data) => sent.push(data) });
   upgrader.upgradeOutbound({ send: (data) => sent.push(data) });
   expect(sent).toEqual([record.subarray(), record.subarray()]);
+});
+
+it('no error is made in reading a record', async () => {
+  const [near, far] = await linkUp(await startNode(), await startOn('tcp'));
+  const errors = vi.spyOn(globalThis, 'RangeError');
+  near.say('hello');
+  await far.received(1);
+  expect(errors).not.toHaveBeenCalled();
 });
