@@ -63,13 +63,17 @@ export class Bucket {
 
   /** Adds the values of a key to a list. Ask for keys in ascending order. */
   collect(key: number, values: number[]): void {
-    for (; this.index < this.length && this.key <= key; this.advance()) {
+    while (this.index < this.length && this.key <= key) {
       if (this.key === key) values.push(this.value());
+      this.advance();
     }
   }
 
   appendTo(list: PostingList): void {
-    for (; this.index < this.length; this.advance()) list.push(this.key, this.value());
+    while (this.index < this.length) {
+      list.push(this.key, this.value());
+      this.advance();
+    }
   }
 
   private advance(): void {
