@@ -58,10 +58,10 @@ export function timeOf(date: Date): string {
   return date.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
-/** An operator's account has no name at other nodes. */
+/** An operator's account has no name at other nodes, and an address is not told to strangers. */
 async function nameOfClub(club_id: number): Promise<string> {
   await client.call('club_get', { club_id });
-  return client.call('club_name_by_id', { club_id }).catch(() => 'An operator');
+  return client.call('club_name_by_id', { club_id }).catch(() => `Account ${club_id}`);
 }
 
 /** Adds members' names to the ids in one of the node's own sentences. The id stays, as any node can take any name. */

@@ -56,6 +56,21 @@ describe('accounts', () => {
     ).toBe(1);
   });
 
+  it('go by their address in v2, but only to those who share an organisation', async () => {
+    const { sites, owner, anonymous, site } = await organisation();
+    const user = await anonymous.signUp('one@example.org');
+    const club_id = await owner.client.call('club_by_name', { name: 'one@example.org' });
+    for (const client of [
+      owner.client,
+      await Client.connect(site.url),
+      (await sites.user('other')).client,
+    ]) {
+      expect(await client.refusal('club_name_by_id', { club_id })).toBe('club_not_found');
+    }
+    await user.post('/invites/accept', await owner.post('/invites', { email: 'one@example.org' }));
+    expect(await owner.client.call('club_name_by_id', { club_id })).toBe('one@example.org');
+  });
+
   it('keep a cookie for a week, and use it only for pages that are trusted', async () => {
     const allowed = 'https://app.example';
     const sites = await Sites.start(['a'], { allowedOrigins: [allowed] });

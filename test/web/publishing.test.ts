@@ -31,6 +31,13 @@ inBrowser("follows an invite's link, makes a key, and reads the API's page", asy
   await page.getByText('/api/v1/{collection}/{id}/diff').click();
   await page.getByText('{ v1: integer, v2: integer }').waitFor();
   await reader.expectAccessible();
+
+  await reader.go('/');
+  await reader.press('Sign in');
+  await page.getByRole('textbox', { name: 'Name', exact: true }).fill('guest@example.org');
+  await page.getByLabel('Password').fill(PASSWORD);
+  await reader.press('Continue');
+  await page.getByRole('button', { name: 'guest@example.org' }).waitFor();
 });
 
 inBrowser('shows a published page with its styles, and runs none of its scripts', async () => {

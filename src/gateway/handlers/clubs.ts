@@ -21,8 +21,12 @@ export const clubHandlers: HandlersFor<'club_'> = {
 
   club_id_by_name: idByName,
 
-  club_name_by_id({ node }, { club_id }) {
-    const name = node.access.clubs.nameOf(club_id);
+  async club_name_by_id({ node, session }, { club_id }) {
+    const { clubs, accounts } = node.access;
+    const reader = accounts.readerOf(session.id);
+    const name =
+      clubs.nameOf(club_id) ??
+      (await node.publishing.organisations.addressFor(reader, clubs.get(club_id)));
     if (name === undefined)
       throw new ProtocolError('club_not_found', `club ${club_id} has no name`);
     return { type: 'string', value: name };

@@ -10,6 +10,7 @@ import { apiKeyCreation, organisationCreation } from '../../access/organisation/
 import type { Organisation } from '../../access/organisation/organisation.js';
 import { allowsBylaw } from '../../access/organisation/permits.js';
 import { INSTANT_MAX } from '../../content/json-body.js';
+import type { Author, ClubRef } from '../../content/terms.js';
 import { toHex } from '../../ledger/bytes.js';
 import type { Hash } from '../../ledger/hash.js';
 import { BYLAWS_PER_ACCOUNT_MAX } from '../../runtime/limits.js';
@@ -61,6 +62,14 @@ export class Organisations {
   personOf(account: Hash): Person {
     const { person, name = '' } = this.replica.guard.register.club(account)?.model ?? {};
     return person ?? { email: name, name };
+  }
+
+  /** That of an account which signed up with one, if the reader shares an organisation with it. */
+  async addressFor(reader: Author, club: ClubRef): Promise<string | undefined> {
+    if (reader === null || typeof club === 'number') return undefined;
+    const email = this.replica.guard.register.club(club)?.model.person?.email;
+    const owners = email === undefined ? [] : [reader, ...(await this.joinedBy(reader))];
+    return owners.some((owner) => this.of(owner).roleOf(club) !== undefined) ? email : undefined;
   }
 
   /** Gives an account's own organisation a slug, unless it has one. */

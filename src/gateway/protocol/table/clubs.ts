@@ -74,7 +74,9 @@ export const CLUB_OPERATIONS = {
     permission: 'read',
     payload: onClub,
     results: ['string'],
-    about: '`club_not_found` if it has no name.',
+    about:
+      '`club_not_found` if it has no name. An account that signed up over HTTP goes by its address, ' +
+      'to itself and to those who share an organisation with it.',
   },
   club_names: {
     opcode: 0x0207,
