@@ -38,6 +38,7 @@ export class Snapshots {
   private readonly due = new Set<Hash>();
   private readonly pass: Coalescer;
   private readonly notices: Notices;
+  private latestPass = Promise.resolve();
   private restsUntil = 0;
   private isBusy = false;
   private isStopped = false;
@@ -60,8 +61,20 @@ export class Snapshots {
     if (!this.isBusy) this.requestPass();
   }
 
-  /** Writes those that are due. It never rejects: without a snapshot, a load is only slower. */
-  async catchUp(): Promise<void> {
+  /**
+   * Writes those that are due, after any that is being written. It never rejects: without a
+   * snapshot, a load is only slower.
+   */
+  catchUp(): Promise<void> {
+    return (this.latestPass = this.latestPass.then(() => this.writeDue()));
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.pass.cancel();
+  }
+
+  private async writeDue(): Promise<void> {
     const { agenda, clock, log } = this.options;
     const startedAt = clock.elapsed();
     this.isBusy = true;
@@ -75,11 +88,6 @@ export class Snapshots {
     const now = clock.elapsed();
     this.restsUntil = now + REST_FACTOR * (now - startedAt);
     if (this.due.size > 0) this.requestPass();
-  }
-
-  stop(): void {
-    this.isStopped = true;
-    this.pass.cancel();
   }
 
   private lags({ snapshotLag, work }: StoredWork): boolean {

@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { describe, expect, it, vi } from 'vitest';
 import { spellingOf, STAND_IN, textElement } from '../../src/content/element.js';
 import { decodeSnapshot, encodeSnapshot } from '../../src/ledger/snapshot.js';
 import { verifyStore } from '../../src/node/verify.js';
@@ -105,6 +106,21 @@ describe('a snapshot', () => {
     const [[key], [, other]] = await again.store.entries(SNAPSHOTS);
     await again.store.write(new Map([[key, other]]));
     expect((await again.verify()).problems).toEqual([expect.stringMatching(/its snapshot/)]);
+  });
+
+  it('that is being written is waited for by a call to catch up', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a', { snapshotLagMax: 5 });
+    const id = a.create('start');
+    type(a, id, 30);
+    // Each reading of the clock ends a turn, so the snapshot takes many.
+    let now = cluster.clock.elapsed();
+    vi.spyOn(cluster.clock, 'elapsed').mockImplementation(() => (now += 2));
+    void a.node.snapshots.catchUp();
+    while (a.node.reader.open(id).snapshotLag > 0) await nextTurn();
+    await a.node.snapshots.catchUp();
+    await a.node.settled();
+    expect(await snapshotsIn(a)).toHaveLength(1);
   });
 
   it.each([
