@@ -31,7 +31,7 @@ async function stepsDuringFlush(count, { isAwaited }) {
 }
 
 it('long work on the agenda waits for a flush that a reply waits for, and short work does not', async () => {
-  expect(await stepsDuringFlush(100, { isAwaited: true })).toBe(12);
-  expect(await stepsDuringFlush(100, { isAwaited: false })).toBe(100);
-  expect(await stepsDuringFlush(10, { isAwaited: true })).toBe(10);
+  expect(await stepsDuringFlush(300, { isAwaited: true })).toBe(100);
+  expect(await stepsDuringFlush(300, { isAwaited: false })).toBe(300);
+  expect(await stepsDuringFlush(90, { isAwaited: true })).toBe(90);
 });
