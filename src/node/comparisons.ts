@@ -76,7 +76,7 @@ export class Comparisons {
 
   private *findRuns(idA: number, idB: number, query: RunQuery): Steps<Bounded<SharedRun>> {
     const [a, b] = [this.open(idA), this.open(idB)];
-    const [symbolsA, symbolsB] = symbolsOfPair(a.view.edition(), b.view.edition());
+    const [symbolsA, symbolsB] = yield* symbolsOfPair(a.view.edition(), b.view.edition());
     const textOf = ({ start, length }: Run): string =>
       a.view.edition({ start, end: start + length }).text;
     const filterLength = symbolsOf(query.filter).length;
@@ -103,12 +103,15 @@ export class Comparisons {
     other: () => Edition,
     lengthMin: number,
   ): Steps<Bounded<Range>> {
-    const [a, b] = symbolsOfPair(this.open(id).view.edition(), other());
+    const [a, b] = yield* symbolsOfPair(this.open(id).view.edition(), other());
     return bounded(yield* sharedPositions(a, b, lengthMin), RESULT_ITEMS_MAX);
   }
 
   private *findPairs(idA: number, idB: number, isOnto: boolean): Steps<Bounded<Pair>> {
-    const [a, b] = symbolsOfPair(this.open(idA).view.edition(), this.open(idB).view.edition());
+    const [a, b] = yield* symbolsOfPair(
+      this.open(idA).view.edition(),
+      this.open(idB).view.edition(),
+    );
     return bounded(yield* equalPairs(a, b, isOnto, RESULT_ITEMS_MAX + 1), RESULT_ITEMS_MAX);
   }
 

@@ -3,7 +3,7 @@
 // Going down through the lengths, suffixes that agree for that long are joined into groups; a group
 // with a free place in each text is a run. A run shortens what is free at the places before it,
 // and those wait until the length has come down to them. All of it is near-linear.
-import { inParts, type Steps } from './steps.js';
+import { filling, inParts, type Steps } from './steps.js';
 import { commonPrefixesOf, suffixArrayOf } from './suffix-array.js';
 import { at } from './symbols.js';
 
@@ -62,15 +62,19 @@ class Matcher {
   ) {
     const count = ranks.length;
     this.parents = new Int32Array(count);
-    this.lastOfA = new Int32Array(count).fill(NONE);
-    this.lastOfB = new Int32Array(count).fill(NONE);
+    this.lastOfA = new Int32Array(count);
+    this.lastOfB = new Int32Array(count);
     this.links = new Int32Array(count);
-    this.free = new Int32Array(count).fill(longest);
-    this.joining = new Int32Array(longest + 1).fill(NONE);
-    this.waiting = new Int32Array(longest + 1).fill(NONE);
+    this.free = new Int32Array(count);
+    this.joining = new Int32Array(longest + 1);
+    this.waiting = new Int32Array(longest + 1);
   }
 
   *prepare(order: Int32Array): Steps {
+    const { lastOfA, lastOfB, links, joining, waiting } = this;
+    for (const numbers of [lastOfA, lastOfB, links, joining, waiting])
+      yield* filling(numbers, NONE);
+    yield* filling(this.free, this.longest);
     yield* inParts(order.length, (from, to) => {
       for (let rank = from; rank < to; rank++) {
         this.parents[rank] = rank;
@@ -85,6 +89,7 @@ class Matcher {
   *run(lengthMin: number, take: (run: Run) => boolean): Steps {
     const touched: number[] = [];
     for (let length = this.longest; length >= lengthMin; length--) {
+      if (this.isTired()) yield;
       for (let rank = at(this.joining, length); rank !== NONE; rank = at(this.nextJoining, rank)) {
         this.noteIfMixed(touched, this.join(rank));
         if (this.isTired()) yield;

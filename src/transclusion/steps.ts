@@ -12,3 +12,8 @@ export function* inParts(count: number, run: (from: number, to: number) => void)
     yield;
   }
 }
+
+/** The first write to a large array also has the system find its memory, which takes far longer. */
+export function filling(numbers: Int32Array, value: number): Steps {
+  return inParts(numbers.length, (from, to) => numbers.fill(value, from, to));
+}

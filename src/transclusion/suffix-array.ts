@@ -1,5 +1,5 @@
 // Suffix sorting by induction (Nong, Zhang and Chan, 2009), in linear time whatever the text.
-import { inParts, type Steps } from './steps.js';
+import { filling, inParts, type Steps } from './steps.js';
 import { at } from './symbols.js';
 
 const EMPTY = -1;
@@ -31,6 +31,8 @@ export function* commonPrefixesOf(
 ): Steps<{ ranks: Int32Array; prefixes: Int32Array }> {
   const ranks = new Int32Array(text.length);
   const prefixes = new Int32Array(text.length);
+  // Both are written out of order, so one step would touch all their memory.
+  for (const numbers of [ranks, prefixes]) yield* filling(numbers, 0);
   yield* inParts(text.length, (from, to) => {
     for (let rank = from; rank < to; rank++) ranks[at(order, rank)] = rank;
   });
@@ -102,7 +104,7 @@ class SuffixSorter {
       order[at(tails, symbol)] = place;
     };
 
-    order.fill(EMPTY);
+    yield* filling(order, EMPTY);
     yield* inParts(valleys.length, (from, to) => {
       for (let back = from; back < to; back++) putLast(at(valleys, valleys.length - 1 - back));
     });
@@ -137,7 +139,13 @@ class SuffixSorter {
         previous = place;
       }
     });
-    return { names: valleys.map((place) => at(byHalfPlace, place >>> 1)), count };
+    const names = new Int32Array(valleys.length);
+    yield* inParts(valleys.length, (from, to) => {
+      for (let index = from; index < to; index++) {
+        names[index] = at(byHalfPlace, at(valleys, index) >>> 1);
+      }
+    });
+    return { names, count };
   }
 
   private isValley(place: number): boolean {

@@ -2,6 +2,7 @@
 import { codePointLength } from '../content/code-points.js';
 import type { Edition } from '../content/edition.js';
 import { HOLE, type Spelling } from '../content/element.js';
+import type { Steps } from './steps.js';
 
 /** In a query, a position that matches nothing. */
 export const NEVER = -1;
@@ -24,7 +25,7 @@ export function symbolsOf(text: string): Int32Array {
 }
 
 /** Of two editions that are to be compared. The holes of one match nothing in the other. */
-export function symbolsOfPair(a: Edition, b: Edition): [Int32Array, Int32Array] {
+export function* symbolsOfPair(a: Edition, b: Edition): Steps<[Int32Array, Int32Array]> {
   const numbers = new Map<Spelling, number>();
   const numberOf = (spelling: Spelling): number => {
     const number = numbers.get(spelling) ?? CODE_POINT_BOUND + 2 + numbers.size;
@@ -38,7 +39,12 @@ export function symbolsOfPair(a: Edition, b: Edition): [Int32Array, Int32Array] 
     }
     return symbols;
   };
-  return [convert(a, CODE_POINT_BOUND), convert(b, CODE_POINT_BOUND + 1)];
+  yield;
+  const first = convert(a, CODE_POINT_BOUND);
+  yield;
+  const second = convert(b, CODE_POINT_BOUND + 1);
+  yield;
+  return [first, second];
 }
 
 /** What the oldest symbol of a rolling hash has been multiplied by when it leaves. */
