@@ -69,7 +69,8 @@ export function stringifyExact(value: unknown): string {
   }
 }
 
-function spelledOut(value: unknown): string {
+/** The same, for a value that is known to hold one. */
+export function spelledOut(value: unknown): string {
   if (typeof value === 'bigint') return value.toString();
   if (value instanceof JsonText) return value.json;
   if (Array.isArray(value)) return `[${value.map(spelledOut).join(',')}]`;

@@ -1,7 +1,7 @@
 // Takes a request from its URL to its answer.
 import type { Reader } from '../../node/publishing/publishing.js';
 import { messageOf } from '../../runtime/log.js';
-import { stringifyExact } from '../protocol/exact-json.js';
+import { spelledOut } from '../protocol/exact-json.js';
 import { Call } from './call.js';
 import { authenticate, crossSite } from './callers.js';
 import { badRequest, forbidden, found, notFound, RestError, restErrorOf } from './errors.js';
@@ -30,7 +30,7 @@ export async function answer(services: Services, request: RestRequest): Promise<
       headers: { ...call.headers, 'cache-control': isPublic ? PUBLIC : PRIVATE },
     };
     if (value instanceof Bytes) return { ...head, bytes: value.representation };
-    return { ...head, json: stringifyExact(value) };
+    return { ...head, json: spelledOut(value) };
   } catch (error) {
     const { status, message, particulars } = restErrorOf(error) ?? unexpected(services, error);
     if (status === 401) headers['www-authenticate'] = 'Bearer';

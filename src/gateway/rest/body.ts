@@ -13,8 +13,9 @@ const QUOTED_LENGTH_MAX = 40;
 const SUSPECT_NUMBER = /\d{16}|[eE]\+?\d{3}/;
 
 export function mimeTypeOf({ headers }: Pick<RestRequest, 'headers'>): MIMEType | undefined {
+  const { 'content-type': type } = headers;
   try {
-    return new MIMEType(headers['content-type'] ?? '');
+    return type === undefined ? undefined : new MIMEType(type);
   } catch {
     return undefined;
   }
