@@ -159,7 +159,6 @@ export class Gateway {
     await new Promise<void>((resolve) => node.afterFlush(resolve));
     const identity = {
       version: this.options.version,
-      build: `xudanu ${this.options.version}`,
       node_id: node.id,
       federation_id: federationId,
     };
