@@ -83,7 +83,9 @@ export class LiveResource<Value> implements Resource<Value> {
   ) {}
 
   get(): Promise<Value> {
-    if (this.freshness.peek() === 'fresh') return Promise.resolve(this.value.peek() as Value);
+    // A read that has been asked for shows in `freshness` only once it begins.
+    if (this.loading === undefined && this.freshness.peek() === 'fresh')
+      return Promise.resolve(this.value.peek() as Value);
     // While it is watched, the reads that are under way have all that has been heard of.
     return this.endings !== undefined && this.loading !== undefined
       ? this.outcome()
@@ -91,6 +93,8 @@ export class LiveResource<Value> implements Resource<Value> {
   }
 
   retry(): void {
+    // All of it, and not only what events have named so far.
+    this.isUnbroken = false;
     this.invalidate('retry');
   }
 

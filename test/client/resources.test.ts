@@ -95,6 +95,18 @@ describe('a resource', () => {
 });
 
 describe('a list', () => {
+  it('is read again whole by a retry, and `get` waits for that', async () => {
+    const { client, members } = await library();
+    const list = client.list();
+    watch(list.value);
+    await comesTo(() => list.freshness.value, 'fresh');
+    // No event tells of it, as when one is still on its way.
+    vi.spyOn(members[0].node.libraryEvents, 'noteRevised').mockReturnValue(undefined);
+    const id = members[0].create('new');
+    list.retry();
+    expect((await list.get()).items).toMatchObject([{ id }]);
+  });
+
   it('comes in pages, and follows the library with a read for each work that changed', async () => {
     const { client, members, fronts } = await library();
     const [a] = members;
