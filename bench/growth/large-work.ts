@@ -14,14 +14,17 @@ export async function compareStarts(
   sizes: Pair<string>,
   sites: Pair<Site>,
 ): Promise<void> {
-  const reads: { site: Site; ms: number }[] = [];
+  const firsts: { site: Site; read: number; 'find refs': number }[] = [];
   const starts = await startUpMs(sites, async (site) => {
     const visitor = await site.visit();
-    reads.push({ site, ms: await visitor.read(largeWorkOf(site)) });
+    const id = largeWorkOf(site);
+    firsts.push({ site, read: await visitor.read(id), 'find refs': await visitor.findRefs(id) });
   });
-  const firstReads = mapBoth(sites, (site) =>
-    median(reads.filter((read) => read.site === site).map(({ ms }) => ms)),
-  );
   report(growth('start-up', sizes, starts));
-  report({ ...growth('the first read after a start', sizes, firstReads), goal: undefined });
+  for (const request of ['read', 'find refs'] as const) {
+    const medians = mapBoth(sites, (site) =>
+      median(firsts.filter((first) => first.site === site).map((first) => first[request])),
+    );
+    report({ ...growth(`the first ${request} after a start`, sizes, medians), goal: undefined });
+  }
 }

@@ -19,7 +19,9 @@ export async function revisions(report: Report): Promise<void> {
   await compareStarts(report, SIZES, sites);
   const contenders = await forBoth(sites, async (site) => {
     await site.node.start();
-    return { requests: usualRequests(await site.visit(), () => largeWorkOf(site)) };
+    const [visitor, id] = [await site.visit(), largeWorkOf(site)];
+    const requests = usualRequests(visitor, () => id);
+    return { requests: { ...requests, 'find refs': () => visitor.findRefsAfterEdit(id) } };
   });
   await compareRequests(report, SIZES, contenders, PLAN);
 }

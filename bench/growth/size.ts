@@ -34,7 +34,7 @@ async function contender(site: Site): Promise<Contender> {
     [`a read of ${counted(READ_PASSAGE_LENGTH)} characters`]: () => visitor.readPassage(id),
     'a read of the whole text': () => visitor.read(id),
     'a page of the list': () => visitor.list(),
-    'find refs': () => visitor.findRefs(id),
+    'find refs, after an edit': () => visitor.findRefsAfterEdit(id),
   };
   return { requests };
 }

@@ -80,6 +80,12 @@ export class Visitor {
     return ms;
   }
 
+  /** A node remembers part of a search in a long text, so a mere repeat would flatter it. */
+  async findRefsAfterEdit(id: number): Promise<number> {
+    await this.edit(id);
+    return this.findRefs(id);
+  }
+
   private anyPlace(): number {
     return this.dice.within([0, this.library.ascending.length - PAGE_SIZE]);
   }

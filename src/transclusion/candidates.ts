@@ -4,16 +4,37 @@ import type { TextIndex } from './text-index.js';
 
 const LOOKUPS_PER_STEP = 256;
 
-/** The numbers of the tiles that have any of these fingerprints, ascending. */
-export function* tilesWith(index: TextIndex, fingerprints: Set<number>): Steps<number[]> {
-  const keys = Uint32Array.from(fingerprints).sort();
-  const numbers = new Set<number>();
-  for (let from = 0; from < keys.length; from += LOOKUPS_PER_STEP) {
-    const found = index.tiles.fingerprints.lookUp(keys.subarray(from, from + LOOKUPS_PER_STEP));
-    for (const values of found.values()) for (const number of values) numbers.add(number);
+export interface Leads {
+  /** By number, the tiles that have wanted holders, and those. */
+  readonly held: ReadonlyMap<number, readonly number[]>;
+  /** The fingerprints that led to them. */
+  readonly fruitful: ReadonlySet<number>;
+}
+
+/** Where some fingerprints lead. They ascend. */
+export function* leadsOf(
+  index: TextIndex,
+  fingerprints: Uint32Array,
+  wants: (id: number) => boolean,
+): Steps<Leads> {
+  const leads = { held: new Map<number, number[]>(), fruitful: new Set<number>() };
+  const seen = new Set<number>();
+  for (let from = 0; from < fingerprints.length; from += LOOKUPS_PER_STEP) {
+    const some = fingerprints.subarray(from, from + LOOKUPS_PER_STEP);
+    const found = index.tiles.fingerprints.lookUp(some);
+    const fresh: number[] = [];
+    for (const numbers of found.values()) {
+      for (const number of numbers) if (seen.size < seen.add(number).size) fresh.push(number);
+    }
+    for (const [number, holders] of yield* holdersOf(index, fresh, wants)) {
+      leads.held.set(number, holders);
+    }
+    for (const [fingerprint, numbers] of found) {
+      if (numbers.some((number) => leads.held.has(number))) leads.fruitful.add(fingerprint);
+    }
     yield;
   }
-  return [...numbers].sort((a, b) => a - b);
+  return leads;
 }
 
 export function everyTile(index: TextIndex): number[] {

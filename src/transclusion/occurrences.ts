@@ -1,10 +1,10 @@
 // Finds a given text exactly. One that is shorter than a passage is looked for in every tile.
 import { KiB, PASSAGE_LENGTH_MIN } from '../runtime/limits.js';
-import { addTo, everyTile, holdersOf, tilesWith } from './candidates.js';
+import { addTo, everyTile, holdersOf } from './candidates.js';
 import { inParts, type Steps } from './steps.js';
 import { at } from './symbols.js';
 import type { TextIndex } from './text-index.js';
-import { addFingerprints } from './winnowing.js';
+import { fingerprintsOf } from './winnowing.js';
 
 const READ_AT_ONCE = 64 * KiB;
 
@@ -33,9 +33,9 @@ export class Needle {
   *candidates(index: TextIndex, wants: (id: number) => boolean): Steps<Map<number, Set<string>>> {
     // No longer than a passage, it lies in one tile wherever it starts.
     const symbols = this.symbols.subarray(0, PASSAGE_LENGTH_MIN);
-    const fingerprints = addFingerprints(new Set(), symbols);
+    const [fingerprint] = fingerprintsOf(symbols);
     const numbers =
-      fingerprints.size === 0 ? everyTile(index) : yield* tilesWith(index, fingerprints);
+      fingerprint === undefined ? everyTile(index) : index.tiles.fingerprints.valuesOf(fingerprint);
     const opening = Buffer.from(String.fromCodePoint(...symbols));
     const hits: { number: number; name: string }[] = [];
     for (const number of numbers) {

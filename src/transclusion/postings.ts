@@ -15,6 +15,13 @@ interface Run {
   readonly size: number;
 }
 
+/** The bucket of a run that a lookup has come to. */
+interface Cursor {
+  readonly run: Run;
+  number: number;
+  bucket: Bucket | undefined;
+}
+
 /**
  * Which values each 32-bit key has. A store entry for each pair would cost several times the text
  * that it indexes, so pairs are written in sorted runs, and runs are merged.
@@ -70,26 +77,31 @@ export class Postings {
     this.writeDirectory();
   }
 
-  /** The values of each of these keys, which are distinct. A bucket is read once for all its keys. */
-  lookUp(keys: Uint32Array): Map<number, number[]> {
-    this.stage();
-    const found = new Map(Array.from(keys.toSorted(), (key): [number, number[]] => [key, []]));
-    for (const run of this.runs) {
-      let number: number | undefined;
-      let bucket: Bucket | undefined;
-      for (const [key, values] of found) {
-        if (bucketOf(key, run.bucketCount) !== number) {
-          number = bucketOf(key, run.bucketCount);
-          bucket = this.bucket(run, number);
-        }
-        bucket?.collect(key, values);
-      }
-    }
-    for (const [key, values] of found) if (values.length > 1) found.set(key, oddOnes(values));
+  /** The values of each of these keys. */
+  lookUp(keys: Uint32Array): Map<number, readonly number[]> {
+    const found = new Map<number, readonly number[]>();
+    this.visit(keys.toSorted(), (key, values) => found.set(key, values));
     return found;
   }
 
-  valuesOf(key: number): number[] {
+  /** Gives each of these keys, which ascend, once. A bucket is read once for all its keys. */
+  visit(keys: Uint32Array, visit: (key: number, values: readonly number[]) => void): void {
+    this.stage();
+    const cursors = this.runs.map((run): Cursor => ({ run, number: -1, bucket: undefined }));
+    keys.forEach((key, index) => {
+      if (index > 0 && key === keys[index - 1]) return;
+      const values: number[] = [];
+      for (const cursor of cursors) {
+        const number = bucketOf(key, cursor.run.bucketCount);
+        if (number !== cursor.number) cursor.bucket = this.bucket(cursor.run, number);
+        cursor.number = number;
+        cursor.bucket?.collect(key, values);
+      }
+      visit(key, values.length > 1 ? oddOnes(values) : values);
+    });
+  }
+
+  valuesOf(key: number): readonly number[] {
     return this.lookUp(Uint32Array.of(key)).get(key >>> 0) ?? [];
   }
 

@@ -1,22 +1,23 @@
 // Finds who shares passages with a text. Fingerprints name the candidates, and their text decides.
-import { STAND_IN } from '../content/element.js';
 import { clip, type Region, regionOf, sizeOf } from '../content/region.js';
 import { overlapping, overlapsAny, type Range } from '../content/weave/stretches.js';
 import { present } from '../runtime/invariant.js';
-import { MiB, PASSAGE_LENGTH_MIN } from '../runtime/limits.js';
-import { addTo, everyTile, holdersOf, tilesWith } from './candidates.js';
+import { KiB, MiB, PASSAGE_LENGTH_MIN } from '../runtime/limits.js';
+import { addTo, everyTile, holdersOf, type Leads, leadsOf } from './candidates.js';
+import { Excerpt } from './excerpt.js';
 import { type Coverage, GramTable } from './gram-table.js';
-import type { IndexedText } from './indexed-text.js';
-import { inParts, type Steps } from './steps.js';
-import { NEVER } from './symbols.js';
+import type { IndexedText, PlacedTile } from './indexed-text.js';
+import type { Steps } from './steps.js';
 import type { TextIndex } from './text-index.js';
-import { addFingerprints } from './winnowing.js';
+import { OVERLAP_LENGTH } from './tiling.js';
+import { fingerprintsOf, unionOf } from './winnowing.js';
 
 /** A longer query is asked in parts, which bounds its memory. */
 const QUERY_LENGTH_MAX = 1 * MiB;
 /** Of one passage in one text, to learn when the text first had it. */
 export const DATED_PLACES_MAX = 64;
-const STAND_IN_SYMBOL = STAND_IN.charCodeAt(0);
+/** Less is looked up whole about as quickly. */
+const LONG_QUERY_LENGTH = 16 * KiB;
 
 export interface Query {
   readonly text: IndexedText;
@@ -71,7 +72,8 @@ export function* sharersOf(index: TextIndex, query: Query): Steps<Map<number, Sh
   const end = query.region.at(-1)?.end ?? 0;
   for (let start = query.region[0]?.start ?? 0; start < end; start += QUERY_LENGTH_MAX) {
     const part = { start, end: Math.min(start + QUERY_LENGTH_MAX + query.lengthMin - 1, end) };
-    if (overlapsAny(query.region, part)) yield* new Inquiry(index, query, part).eachSharer(add);
+    const region = within(query.region, part);
+    if (region.length > 0) yield* new Inquiry(index, { ...query, region }).eachSharer(add);
   }
   return sharers;
 }
@@ -79,35 +81,27 @@ export function* sharersOf(index: TextIndex, query: Query): Steps<Map<number, Sh
 /** One part of a query. Each candidate tile is read once, however many hold it. */
 class Inquiry {
   private readonly sightings = new Map<number, Sighting[]>();
-  /** The query in stretches, each with the fingerprints of the passages that end in it. */
-  private readonly stretches: (Range & { readonly fingerprints: ReadonlySet<number> })[] = [];
   /** For passages longer than a tile's overlap allows for: each holder's candidates. */
   private readonly candidates = new Map<number, Set<string>>();
 
   constructor(
     private readonly index: TextIndex,
     private readonly query: Query,
-    private readonly part: Range,
   ) {}
 
   *eachSharer(visit: (id: number, ranges: Region, sample: Sample) => void): Steps {
-    const { index, query, part } = this;
-    const symbols = yield* this.symbols();
-    const numbers = yield* this.candidateTiles(symbols);
-    const held = yield* holdersOf(index, numbers, query.wants);
+    const { query } = this;
+    const { held, region } = yield* this.narrow();
     if (held.size === 0) return;
-    if (held.size < this.stretches.length / 4) yield* this.blankUnshared(symbols, held.keys());
-    const table = yield* GramTable.of(symbols, query.lengthMin);
+    const excerpt = yield* Excerpt.of(query.text, region);
+    const table = yield* GramTable.of(excerpt.symbols, query.lengthMin);
     for (const [number, holders] of held) yield* this.examine(table, number, holders);
     for (const [id, names] of this.candidates) yield* this.examineHolder(table, id, names);
 
     for (const { grams, ids } of yield* this.alike()) {
       const coverage = table.coverage(grams);
-      const ranges = coverage.ranges.map(({ start, end }) => ({
-        start: start + part.start,
-        end: end + part.start,
-      }));
-      const sample = this.sampleOf(table, symbols, coverage);
+      const ranges = coverage.ranges.map((range) => excerpt.rangeOf(range));
+      const sample = this.sampleOf(table, excerpt, coverage);
       for (const id of ids) {
         visit(id, ranges, { ...sample, tiles: this.tilesWith(id, coverage.middle) });
         yield;
@@ -115,51 +109,37 @@ class Inquiry {
     }
   }
 
-  private *symbols(): Steps<Int32Array> {
-    const { part, query } = this;
-    const all = yield* query.text.symbols(part);
-    const symbols = new Int32Array(all.length).fill(NEVER);
-    for (const { start, end } of overlapping(query.region, part)) {
-      const from = Math.max(start - part.start, 0);
-      symbols.set(all.subarray(from, end - part.start), from);
-    }
-    for (
-      let at = symbols.indexOf(STAND_IN_SYMBOL);
-      at >= 0;
-      at = symbols.indexOf(STAND_IN_SYMBOL, at)
-    ) {
-      symbols[at] = NEVER;
-    }
-    return symbols;
-  }
-
-  private *candidateTiles(symbols: Int32Array): Steps<number[]> {
+  /**
+   * The tiles that may share a passage, and where the query may have it. A long text mostly shares
+   * little, and a table of all its grams would be most of the search.
+   */
+  private *narrow(): Steps<{ held: Leads['held']; region: Region }> {
     const { index, query } = this;
-    if (query.lengthMin < PASSAGE_LENGTH_MIN) return everyTile(index);
-    const fingerprints = new Set<number>();
-    yield* inParts(symbols.length, (start, end) => {
-      const own = addFingerprints(new Set(), symbols, start, end);
-      for (const fingerprint of own) fingerprints.add(fingerprint);
-      this.stretches.push({ start, end, fingerprints: own });
-    });
-    for (const fingerprint of fingerprints) query.fingerprints?.add(fingerprint);
-    return yield* tilesWith(index, fingerprints);
+    if (query.lengthMin < PASSAGE_LENGTH_MIN) {
+      return { held: yield* holdersOf(index, everyTile(index), query.wants), region: query.region };
+    }
+    const tiles = query.text.placed.filter((tile) => overlapsAny(query.region, tile));
+    const lists = yield* this.fingerprintsIn(tiles);
+    const all = unionOf(lists);
+    for (const fingerprint of all) query.fingerprints?.add(fingerprint);
+    const { held, fruitful } = yield* leadsOf(index, all, query.wants);
+    const sharing = tiles.filter((_, at) => present(lists[at]).some((each) => fruitful.has(each)));
+    const ranges = sharing.flatMap((tile) => within(query.region, reachOf(tile)));
+    return { held, region: regionOf(ranges) };
   }
 
-  /** A long text mostly shares little, and a table of all its grams would be most of the search. */
-  private *blankUnshared(symbols: Int32Array, numbers: Iterable<number>): Steps {
-    const theirs = new Set<number>();
-    for (const number of numbers) {
-      addFingerprints(theirs, present(this.index.tiles.numbered(number)).symbols());
-      yield;
+  /** For each tile, enough to lead to all that share a passage which starts in it. */
+  private *fingerprintsIn(tiles: readonly PlacedTile[]): Steps<(readonly number[])[]> {
+    const { index, query } = this;
+    if (query.fingerprints === undefined && sizeOf(query.region) >= LONG_QUERY_LENGTH) {
+      return yield* index.tiles.shared.of(tiles.map(({ name }) => index.tiles.numberOf(name)));
     }
-    let keptUpTo = 0;
-    for (const { start, end, fingerprints } of this.stretches) {
-      if (![...fingerprints].some((fingerprint) => theirs.has(fingerprint))) continue;
-      symbols.fill(NEVER, keptUpTo, Math.max(start - PASSAGE_LENGTH_MIN + 1, keptUpTo));
-      keptUpTo = end;
+    const lists: number[][] = [];
+    for (const tile of tiles) {
+      const { symbols } = yield* Excerpt.of(query.text, within(query.region, reachOf(tile)));
+      lists.push([...fingerprintsOf(symbols)]);
     }
-    symbols.fill(NEVER, keptUpTo);
+    return lists;
   }
 
   private *examine(table: GramTable, number: number, holders: readonly number[]): Steps {
@@ -199,11 +179,12 @@ class Inquiry {
 
   private sampleOf(
     table: GramTable,
-    symbols: Int32Array,
+    excerpt: Excerpt,
     { middle, rowLength }: Coverage,
   ): Omit<Sample, 'tiles'> {
-    const places = table.placesOf(middle, DATED_PLACES_MAX).map((place) => this.part.start + place);
-    return { symbols: symbols.slice(middle, middle + this.query.lengthMin), places, rowLength };
+    const places = table.placesOf(middle, DATED_PLACES_MAX).map((at) => excerpt.positionOf(at));
+    const symbols = excerpt.symbols.slice(middle, middle + this.query.lengthMin);
+    return { symbols, places, rowLength };
   }
 
   private tilesWith(id: number, gram: number): Set<string> {
@@ -215,4 +196,13 @@ class Inquiry {
         .flatMap(({ tiles }) => [...tiles]),
     );
   }
+}
+
+function within(region: Region, range: Range): Range[] {
+  return clip(overlapping(region, range), range.end, range.start);
+}
+
+/** Where the passages lie that start in a tile. */
+function reachOf({ start, end }: PlacedTile): Range {
+  return { start, end: end + OVERLAP_LENGTH };
 }

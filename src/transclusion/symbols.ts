@@ -1,13 +1,14 @@
 // Texts and editions as numbers, one for each position, equal where the elements are.
 import { codePointLength } from '../content/code-points.js';
 import type { Edition } from '../content/edition.js';
-import { HOLE, type Spelling } from '../content/element.js';
+import { HOLE, type Spelling, STAND_IN } from '../content/element.js';
 import type { Steps } from './steps.js';
 
 /** In a query, a position that matches nothing. */
 export const NEVER = -1;
 
 const CODE_POINT_BOUND = 0x110000;
+const STAND_IN_SYMBOL = STAND_IN.charCodeAt(0);
 
 /** For an index that is known to be in bounds. */
 export function at(numbers: Int32Array, index: number): number {
@@ -21,6 +22,13 @@ export function symbolsOf(text: string): Int32Array {
     symbols[offset] = codePoint;
     index += codePoint > 0xffff ? 2 : 1;
   }
+  return symbols;
+}
+
+/** Text alone is compared, so in a query a stand-in matches nothing. It changes the symbols. */
+export function blankStandIns(symbols: Int32Array): Int32Array {
+  let index = -1;
+  while ((index = symbols.indexOf(STAND_IN_SYMBOL, index + 1)) >= 0) symbols[index] = NEVER;
   return symbols;
 }
 

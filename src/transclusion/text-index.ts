@@ -91,10 +91,10 @@ export class TextIndex {
     const retired = [...held].filter((name) => !used.has(name));
     // Until all is cut, a retired tile may come back.
     const isCut = stretches.every(({ tile }) => tile !== undefined);
-    if (isCut) this.tiles.release(retired.splice(0, RELEASED_PER_STEP), id);
+    const released = isCut ? retired.splice(0, RELEASED_PER_STEP) : [];
     const fresh = cut.filter(({ name }) => !held.has(name));
     const gained = [...new Map(fresh.map((tile) => [tile.name, tile])).values()];
-    for (const tile of gained) this.tiles.hold(tile, id);
+    this.tiles.exchange(id, released, gained);
 
     const isDone = isCut && retired.length === 0;
     const contents = mayHaveOtherContents(view, before) ? this.updateContents(id, view) : [];

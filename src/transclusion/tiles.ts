@@ -2,13 +2,15 @@ import { ByteReader, ByteWriter } from '../ledger/bytes.js';
 import { CHUNK_BYTES_MIN, chunkOf, type ChunkSource, scramble } from '../ledger/chunks.js';
 import { compress, decompress } from '../ledger/compression.js';
 import { Domain, HASH_BYTES, hashOf } from '../ledger/hash.js';
+import { present } from '../runtime/invariant.js';
 import { KiB } from '../runtime/limits.js';
 import type { StagedStore } from '../storage/staged-store.js';
 import { DamageError, getRequired } from '../storage/store.js';
 import { indexKeys } from './keys.js';
 import { Postings } from './postings.js';
+import { SharedFingerprints } from './shared-fingerprints.js';
 import { symbolsOf } from './symbols.js';
-import { addFingerprints } from './winnowing.js';
+import { fingerprintsOf } from './winnowing.js';
 
 export const TILE_NAME_BYTES = 12;
 /** Less gains too little over the store's own compression to be worth slowing a search. */
@@ -17,9 +19,17 @@ const COMPRESSED_FROM_BYTES = 4 * KiB;
 /** How a stored tile has its text. */
 const Kept = { plain: 0, asChunk: 1, compressed: 2 } as const;
 
+const NO_FINGERPRINTS = new Uint32Array(0);
+
+/** The number of a tile that has gone, and the postings that still lead to it. */
+interface Vacancy {
+  readonly number: number;
+  readonly fingerprints: Uint32Array;
+}
+
 /** A chunk of some text, with as much of what follows as the last passage in it needs. */
 export class Tile {
-  private known: ReadonlySet<number> | undefined;
+  private known: Uint32Array | undefined;
 
   constructor(
     /** A hash of both parts. */
@@ -41,8 +51,9 @@ export class Tile {
     return symbolsOf(this.ownText + this.overlap);
   }
 
-  fingerprints(): ReadonlySet<number> {
-    return (this.known ??= addFingerprints(new Set(), this.symbols()));
+  /** Ascending. */
+  fingerprints(): Uint32Array {
+    return (this.known ??= fingerprintsOf(this.symbols()));
   }
 }
 
@@ -58,8 +69,8 @@ export function tileOf(own: Buffer, overlap: string): Tile {
 export class Tiles {
   readonly fingerprints: Postings;
   readonly holders: Postings;
+  readonly shared: SharedFingerprints;
   private numberCount: number;
-  /** A tile that takes the number of one it resembles cancels most of that one's postings. */
   private readonly freeNumbers: number[] = [];
 
   constructor(
@@ -69,6 +80,9 @@ export class Tiles {
   ) {
     this.fingerprints = new Postings(store, indexKeys.fingerprints, touch);
     this.holders = new Postings(store, indexKeys.holders, touch);
+    this.shared = new SharedFingerprints(this.fingerprints, (number) =>
+      present(this.numbered(number)).symbols(),
+    );
     const count = store.get(indexKeys.tileCount);
     this.numberCount = count === undefined ? 0 : new ByteReader(count).uint();
   }
@@ -104,32 +118,43 @@ export class Tiles {
     return (number) => found.get(scramble(number)) ?? [];
   }
 
-  /** The holder must not hold it yet. */
-  hold(tile: Tile, holder: number): void {
-    const known = this.store.get(indexKeys.name(tile.name));
-    const number = known === undefined ? this.add(tile) : new ByteReader(known).uint();
-    this.holders.toggle(scramble(number), holder);
-  }
-
-  /** The holder must hold each of them. A tile goes with its last holder. */
-  release(names: readonly string[], holder: number): void {
-    if (names.length === 0) return;
-    const numbers = names.map((name) => this.numberOf(name));
-    const holdersOf = this.holdersOf(numbers);
-    for (const number of numbers.toReversed()) {
+  /**
+   * The holder must hold each of `released`, and none of `gained`. A tile goes with its last holder.
+   * One that comes in its place takes its number, and with that the postings that they have in common.
+   */
+  exchange(holder: number, released: readonly string[], gained: readonly Tile[]): void {
+    const vacancies = this.release(released, holder);
+    for (const tile of gained) {
+      const known = this.store.get(indexKeys.name(tile.name));
+      const number =
+        known === undefined ? this.add(tile, vacancies.pop()) : new ByteReader(known).uint();
       this.holders.toggle(scramble(number), holder);
-      if (holdersOf(number).length === 1) this.remove(number);
+    }
+    for (const { number, fingerprints } of vacancies) {
+      this.toggleDifference(number, fingerprints, NO_FINGERPRINTS);
+      this.freeNumbers.push(number);
     }
   }
 
-  private add(tile: Tile): number {
-    const number = this.freeNumbers.pop() ?? this.newNumber();
+  /** The first tile's vacancy comes last. */
+  private release(names: readonly string[], holder: number): Vacancy[] {
+    if (names.length === 0) return [];
+    const numbers = names.map((name) => this.numberOf(name));
+    const holdersOf = this.holdersOf(numbers);
+    for (const number of numbers) this.holders.toggle(scramble(number), holder);
+    const unheld = numbers.filter((number) => holdersOf(number).length === 1);
+    return unheld.reverse().map((number) => this.remove(number));
+  }
+
+  private add(tile: Tile, vacancy: Vacancy | undefined): number {
+    const number = vacancy?.number ?? this.freeNumbers.pop() ?? this.newNumber();
     const out = new ByteWriter().hex(tile.name).text(tile.overlap);
     this.writeText(out, tile.own);
     this.store.put(indexKeys.tile(number), out.view());
     this.store.put(indexKeys.name(tile.name), new ByteWriter().uint(number).finish());
     this.touch(out.length);
-    this.togglePostings(tile, number);
+    this.toggleDifference(number, vacancy?.fingerprints ?? NO_FINGERPRINTS, tile.fingerprints());
+    this.shared.noteAdded(number);
     return number;
   }
 
@@ -146,17 +171,24 @@ export class Tiles {
     return kept === Kept.plain ? input.rest() : decompress(input.rest());
   }
 
-  private remove(number: number): void {
+  private remove(number: number): Vacancy {
     const tile = this.numbered(number);
     if (tile === undefined) throw new DamageError(`${indexKeys.tile(number)} is missing`);
-    this.togglePostings(tile, number);
     this.store.delete(indexKeys.tile(number));
     this.store.delete(indexKeys.name(tile.name));
-    this.freeNumbers.push(number);
+    this.shared.noteRemoved(number);
+    return { number, fingerprints: tile.fingerprints() };
   }
 
-  private togglePostings(tile: Tile, number: number): void {
-    for (const fingerprint of tile.fingerprints()) this.fingerprints.toggle(fingerprint, number);
+  /** Both lists ascend. */
+  private toggleDifference(number: number, before: Uint32Array, after: Uint32Array): void {
+    for (let old = 0, next = 0; old < before.length || next < after.length;) {
+      const had = before[old] ?? Infinity;
+      const has = after[next] ?? Infinity;
+      if (had !== has) this.fingerprints.toggle(Math.min(had, has), number);
+      if (had <= has) old++;
+      if (has <= had) next++;
+    }
   }
 
   private newNumber(): number {

@@ -18,15 +18,12 @@ const NAME_SCALE = scaleOf(GRAM_LENGTH, NAME_FACTOR);
 
 const ranks = new Int32Array(RING_MASK + 1);
 const names = new Int32Array(RING_MASK + 1);
+let chosen = new Uint32Array(0);
 
-/** Adds the fingerprints of the passages that end in a range of a text. */
-export function addFingerprints(
-  fingerprints: Set<number>,
-  text: Int32Array,
-  from = 0,
-  to = text.length,
-): Set<number> {
-  const symbols = text.subarray(Math.max(from - PASSAGE_LENGTH_MIN + 1, 0), to);
+/** Of all the passages in a text, ascending. */
+export function fingerprintsOf(symbols: Int32Array): Uint32Array {
+  if (chosen.length < symbols.length) chosen = new Uint32Array(2 * symbols.length);
+  let count = 0;
   let rankHash = 0;
   let nameHash = 0;
   let lowest = -1;
@@ -48,9 +45,31 @@ export function addFingerprints(
     if (lowest === named) continue;
     named = lowest;
     lowestRank = at(ranks, lowest & RING_MASK);
-    fingerprints.add(scramble(at(names, lowest & RING_MASK)) | 0);
+    chosen[count++] = scramble(at(names, lowest & RING_MASK));
   }
-  return fingerprints;
+  return sortedOnce(chosen.subarray(0, count));
+}
+
+/** Ascending. */
+export function unionOf(lists: readonly ArrayLike<number>[]): Uint32Array {
+  const all = new Uint32Array(lists.reduce((sum, { length }) => sum + length, 0));
+  let count = 0;
+  for (const list of lists) {
+    all.set(list, count);
+    count += list.length;
+  }
+  return sortedOnce(all);
+}
+
+/** It uses the list as its scratch space. */
+function sortedOnce(fingerprints: Uint32Array): Uint32Array {
+  fingerprints.sort();
+  let count = 0;
+  for (let index = 0; index < fingerprints.length; index++) {
+    const fingerprint = fingerprints[index] ?? 0;
+    if (count === 0 || fingerprint !== fingerprints[count - 1]) fingerprints[count++] = fingerprint;
+  }
+  return fingerprints.slice(0, count);
 }
 
 /** In the window that ends at an index. */

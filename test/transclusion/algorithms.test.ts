@@ -6,7 +6,7 @@ import { sharedPositions } from '../../src/transclusion/comparison.js';
 import { Postings } from '../../src/transclusion/postings.js';
 import { suffixArrayOf } from '../../src/transclusion/suffix-array.js';
 import { symbolsOf } from '../../src/transclusion/symbols.js';
-import { addFingerprints } from '../../src/transclusion/winnowing.js';
+import { fingerprintsOf } from '../../src/transclusion/winnowing.js';
 import { finish, gramsOf, prose } from '../support/prose.js';
 import { eachSeed, testDice } from '../support/seeded.js';
 
@@ -100,17 +100,10 @@ describe('fingerprints', () => {
   it('of a text are those of its passages, each taken alone', () =>
     eachSeed(100, (dice) => {
       const text = dice.chance(0.5) ? dense(dice, 300) : prose(dice, 300);
-      const alone = gramsOf(text, 50).map((passage) => [
-        ...addFingerprints(new Set(), symbolsOf(passage)),
-      ]);
+      const alone = gramsOf(text, 50).map((passage) => [...fingerprintsOf(symbolsOf(passage))]);
       expect(alone.map((each) => each.length)).toEqual(Array(251).fill(1));
-      const cut = dice.below(300);
-      const inParts = addFingerprints(
-        addFingerprints(new Set(), symbolsOf(text), 0, cut),
-        symbolsOf(text),
-        cut,
-      );
-      expect(inParts).toEqual(new Set(alone.flat()));
+      const ascending = [...new Set(alone.flat())].sort((a, b) => a - b);
+      expect([...fingerprintsOf(symbolsOf(text))]).toEqual(ascending);
     }));
 });
 

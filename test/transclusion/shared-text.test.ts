@@ -1,11 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { MemoryStore } from '../../src/storage/memory-store.js';
+import { indexKeys } from '../../src/transclusion/keys.js';
 import { Cluster, expectConverged, showsAll } from '../support/cluster.js';
 import { matchesOf, prose, proseInAnyScript, sharedLengths } from '../support/prose.js';
 import { eachSeed, testDice } from '../support/seeded.js';
 import { sized } from '../support/size.js';
 
 const ALL = { limit: 10_000 };
+const TILES = indexKeys.tile(0).replace(/0+$/, '');
 
 async function sharing(member, id, lengthMin = 50) {
   const { items } = await member.node.hypertext.searches.references(
@@ -91,6 +93,42 @@ describe('the index of shared text', () => {
       await expectConverged([a]);
     });
     expect(sharers).toBeGreaterThan(40);
+  });
+
+  it('stays exact when a long text is asked about again and again, while others come to share it', () =>
+    eachSeed(sized(2, 20), async (dice) => {
+      const a = await new Cluster(dice).start('a');
+      const long = a.create(prose(dice, 40_000));
+      const ids = [long, ...[0, 500, 6000].map((length) => a.create(prose(dice, length)))];
+      for (let round = 0; round < 12; round++) {
+        const [to, from] = [dice.pick(ids), dice.chance(0.7) ? long : dice.pick(ids)];
+        const start = dice.below(a.text(from).length + 1);
+        const passage = a.text(from).slice(start, start + dice.pick([0, 50, 80, 9000]));
+        const { length } = a.text(to);
+        const at = dice.below(length + 1);
+        a.patch(to, [at, Math.min(dice.pick([0, 300]), length - at), `${passage}#`]);
+        if (dice.chance(0.1)) ids.push(a.create(a.text(long)));
+        const others = ids.slice(1).map((id) => [id, a.text(id)]);
+        expect(await sharing(a, long)).toEqual(sharedLengths(a.text(long), others, 50));
+      }
+    }));
+
+  it('reads only the tiles that are new, or shared, when a long text is asked about again', async () => {
+    const dice = testDice();
+    const a = await new Cluster().start('a');
+    const text = prose(dice, 500_000);
+    const id = a.create(text);
+    const tilesReadBy = async (expected) => {
+      await a.node.hypertext.searches.occurrences(text.slice(0, 50), ALL, showsAll);
+      await a.node.settled();
+      a.store.readKeys = [];
+      expect(await sharing(a, id)).toEqual(expected);
+      return new Set(a.store.readKeys.filter((key) => key.startsWith(TILES))).size;
+    };
+    expect(await tilesReadBy(new Map())).toBeGreaterThan(30);
+    a.patch(id, [1000, 0, '!']);
+    const quoter = a.create(`#${text.slice(300_000, 300_100)}#`);
+    expect(await tilesReadBy(new Map([[quoter, 100]]))).toBeLessThan(10);
   });
 
   it('finds a passage of exactly 50 at every alignment, and none of 49', async () => {
