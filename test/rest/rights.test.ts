@@ -163,6 +163,24 @@ describe('changes of rights that cross', () => {
     }
   });
 
+  it('bind a key by a rule that comes back when its deletion is void', async () => {
+    const { sites, owner, a, b, two, twoAtB } = await board();
+    const key = await owner.key();
+    const [kept, last] = [
+      await a.allow(key.principal, 'tree:kept'),
+      await a.allow(key.principal, 'tree:last'),
+    ];
+    await sites.apart(async () => {
+      await owner.delete(`/members/${two.id}`);
+      await twoAtB.delete(`/permissions/${kept.id}`);
+      await b.delete(`/permissions/${last.id}`);
+    });
+    expect((await a.get('/permissions')).permissions).toMatchObject([{ id: kept.id }]);
+    for (const site of sites.all) expect(await key.at(site).status('GET', '/members')).toBe(403);
+    await a.delete(`/permissions/${kept.id}`);
+    expect(await key.status('GET', '/members')).toBe(200);
+  });
+
   it('keep the revocation of a key that was made beside a new password', async () => {
     const { sites, owner, a } = await pair();
     const elsewhere = await sites.signIn(owner.person, sites.all[1]);

@@ -126,14 +126,16 @@ export class Organisation {
 
   /** No merge sets a key free: only deleting its last rule does, in sight of all that have named it. */
   private isRestricted(key: Hash): boolean {
-    const changes = [...(this.bylaws.rules.get(`key:${key}`)?.values() ?? [])].flat();
+    const principal = `key:${key}`;
+    const changes = [...(this.bylaws.rules.get(principal)?.values() ?? [])].flat();
     const releases = changes.filter((each) => each.terms === null && each.isLast === true);
     const latest = this.latest(releases.sort((a, b) => a.revision - b.revision));
     const binds = (rule: Enacted<'rule'>): boolean =>
       rule.terms !== null &&
       (this.isGiven(rule) || this.counts(rule)) &&
       !latest.some((release) => this.hasSeen(release, rule));
-    return changes.some(binds);
+    // A rule that seemed to be the last is not, if the deletion of another proves void.
+    return changes.some(binds) || this.rulesOf(principal).length > 0;
   }
 
   /** A removal ends every joining that had not seen it. Of concurrent ones, the lowest role holds. */
