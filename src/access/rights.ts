@@ -202,7 +202,10 @@ export class Rights {
         (bylaw) => allHaveSeen(given(club, bylaw), revocation),
       );
     });
-    return [...new Set(concurrent)].filter((enacted) => enacted.author === author);
+    // Only those that made it a signer: whether others have depends on blocks that are not given.
+    return [...new Set(concurrent)].filter(
+      (each) => each.author === author && each.user === author,
+    );
   }
 
   /** None unless it is a member. Of a concurrent addition and removal, the removal holds. */

@@ -4,6 +4,7 @@ import { bylawBody } from '../../src/access/organisation/bylaw-bodies.js';
 import { organisationCreation } from '../../src/access/organisation/creations.js';
 import { Rights } from '../../src/access/rights.js';
 import { recordBodies } from '../../src/content/records/bodies.js';
+import { isWithin } from '../../src/ledger/block-graph.js';
 import { nameChange, refOf } from '../../src/ledger/change.js';
 import { Person } from '../support/person.js';
 import { eachSeed } from '../support/seeded.js';
@@ -267,6 +268,29 @@ describe('a lying node', () => {
     const club = organisationCreation(owner.id).hash;
     expect(rights.holds(owner.id, club)).toBe(true);
     expect(new Rights(register, () => false).holds(owner.id, club)).toBe(false);
+  });
+
+  it("changes no verdict on a past by making a key's club a member later", async () => {
+    const { sites, owner, a, b } = await pair();
+    const { node } = sites.all[0].member;
+    const { accounts } = node.access;
+    const { organisations, credentials } = node.publishing;
+    const { key } = credentials.holderOfKey(a.secret);
+    await b.post('/pages', {});
+    await sites.apart(async () => {
+      const purpose = { purpose: 'sign-out', node: sites.all[1].member.id, via: node.id };
+      accounts.signOut(a.id, purpose.node, accounts.proofBy(key, a.id, purpose));
+      await b.allow('*', '*');
+    });
+    const pasts = node.replica.ledger.heads().map(({ past }) => past);
+    const isGiven = (place) => pasts.some((past) => isWithin(past, place));
+    const ruleThen = () =>
+      new Rights(node.replica.guard.register, isGiven).organisationOf(owner.id).ruleFor('*', '*');
+    expect(ruleThen()).toBeDefined();
+
+    const { token } = organisations.invite({ owner: owner.id, author: owner.id }, '', 'member');
+    organisations.accept({ owner: a.id, author: a.id, key }, token);
+    expect(ruleThen()).toBeDefined();
   });
 
   it('can write no record and no bylaw beyond the rights of those who signed in there', async () => {
