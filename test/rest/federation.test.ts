@@ -145,6 +145,19 @@ describe('nodes that were apart', () => {
     await sites.expectSound();
   });
 
+  it('answer with the oldest holder from the first request after a schema changed the key', async () => {
+    const { sites, a, b } = await pair();
+    await a.put('/pages/_schema', { naturalKey: 'old' });
+    const older = await sites.apart(async () => {
+      await b.put('/pages/_schema', { naturalKey: 'slug' });
+      const first = await a.post('/pages', { old: 'other', slug: 'home' });
+      await sites.cluster.run(5);
+      await a.post('/pages', { old: 'home', slug: 'home' });
+      return first;
+    });
+    for (const api of [a, b]) expect((await api.get('/pages/by-key/home')).id).toBe(older.id);
+  });
+
   it('keep a label on the same content, under different numbers', async () => {
     const { sites, a, b } = await pair();
     const path = `/pages/${(await a.post('/pages', { by: 'nobody' })).id}`;

@@ -60,9 +60,12 @@ export class NaturalKeys {
     step: (holder: StoredRecord | undefined) => Result,
   ): Promise<Result> {
     for (;;) {
+      // An index that follows another field may name a holder that is not the oldest.
+      const field = await this.whenReady(scope, () => this.fieldOf(scope));
+      if (field === undefined) throw noKeyDeclared();
       const [subject] = await this.holdersOf(scope, key, 1);
       const outcome = await this.whenReady(scope, () => {
-        if (this.fieldOf(scope) === undefined) throw noKeyDeclared();
+        if (this.fieldOf(scope) !== field) return [];
         const holder = subject === undefined ? undefined : this.records.open(subject);
         const isStill = holder
           ? this.keyIn(scope, holder.record.current) === key
