@@ -99,6 +99,40 @@ describe('nodes that were apart', () => {
     await sites.expectSound();
   });
 
+  it('refuse a write on condition from one who has not seen a deletion', async () => {
+    const { sites, a, b } = await pair();
+    const path = `/files/${(await a.post('/files', file('first'))).id}`;
+    const { headers } = await sites.apart(async () => {
+      await b.delete(path);
+      return a.ask('PUT', path, file('second'));
+    });
+    const stale = a.with({ 'if-match': headers.etag });
+    for (const method of ['PUT', 'DELETE']) {
+      const refusal = { status: 412, body: { currentVersion: 3 } };
+      expect(await stale.ask(method, path, {})).toMatchObject(refusal);
+    }
+    const seen = await a.ask('GET', path);
+    expect(seen).toMatchObject({ headers: { etag: '"3"' }, body: { version: 2 } });
+    const informed = a.with({ 'if-match': seen.headers.etag });
+    expect(await informed.put(path, file('third'))).toMatchObject({ version: 4 });
+    expect(await informed.status('PUT', path, {})).toBe(412);
+
+    // The deletion took a number, which no version has.
+    await sites.sync();
+    for (const [api, second, gap] of [
+      [a, 2, 3],
+      [b, 3, 2],
+    ]) {
+      const { versions } = await api.get(`${path}/versions`);
+      expect(versions.map(({ version }) => version)).toEqual([1, second, 4]);
+      expect(await api.status('GET', `${path}/versions/${gap}`)).toBe(404);
+      expect(await api.text(`${path}/raw?version=4`)).toBe('third');
+      await api.post(`${path}/labels`, { label: 'live', version: 4 });
+      expect(await api.text(`${path}/raw?label=live`)).toBe('third');
+    }
+    await sites.expectSound();
+  });
+
   it('keep both records that took one natural key, and report the clash', async () => {
     const { sites, a, b } = await pair();
     await a.put('/pages/_schema', { naturalKey: 'slug' });

@@ -21,7 +21,7 @@ interface Written {
 
 /** It never changes. */
 export interface Version extends Written, Readonly<Write> {
-  /** From 1, in the order in which this node applied them. */
+  /** From 1, in the order in which this node applied them. A deletion takes a number too. */
   readonly number: number;
   readonly data: Uint8Array;
 }
@@ -44,6 +44,8 @@ interface Labelling extends Written {
 export class JsonRecord {
   readonly history: History;
   readonly versions: Version[] = [];
+  /** That of its newest version or deletion, so it rises whenever the value may have changed. */
+  lastNumber = 0;
   /** Of all its versions. */
   dataBytes = 0;
   /** Whether its last change was only to a label. */
@@ -95,6 +97,12 @@ export class JsonRecord {
     return this.names.slice(0, LISTED_MAX);
   }
 
+  versionNumbered(number: number): Version | undefined {
+    const { versions } = this;
+    const index = firstIndexWhere(versions.length, (at) => present(versions[at]).number >= number);
+    return versions[index]?.number === number ? versions[index] : undefined;
+  }
+
   targetOf(label: string): Target {
     return this.labellings.get(label)?.[0]?.target ?? null;
   }
@@ -126,7 +134,7 @@ export class JsonRecord {
       if (act === undefined) return;
       const written = { revision: this.history.length - 1, author: change.author, time: act.time };
       if (act.type === 'label') this.label(act.label, { ...written, target });
-      else if (act.type === 'delete') this.replace({ ...written, type: 'delete' });
+      else if (act.type === 'delete') this.delete(written);
       else this.write({ ...written, ...act }, data);
     };
   }
@@ -142,13 +150,18 @@ export class JsonRecord {
 
   private write(written: Written & Write, data: Uint8Array): void {
     // A copy, since the body may be a part of a whole pack.
-    const version = { ...written, number: this.versions.length + 1, data: new Uint8Array(data) };
+    const version = { ...written, number: ++this.lastNumber, data: new Uint8Array(data) };
     this.versions.push(version);
     this.versionsByRevision.set(version.revision, version);
     this.dataBytes += data.length;
     const { time, tick } = this.earliest ?? { time: Infinity, tick: 0 };
     if ((version.time - time || version.tick - tick) < 0) this.earliest = version;
     this.replace(version);
+  }
+
+  private delete(written: Written): void {
+    this.lastNumber++;
+    this.replace({ ...written, type: 'delete' });
   }
 
   private replace(change: Version | Deletion): void {

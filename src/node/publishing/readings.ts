@@ -22,7 +22,7 @@ export interface Reading {
   readonly subject: Hash;
   readonly collection: string;
   readonly version: number;
-  /** The highest version that it takes in. It is higher than `version` only in a conflict. */
+  /** The highest number that it takes in, of a version or a deletion. It is higher than `version` only in a conflict. */
   readonly tag: number;
   readonly data: Uint8Array;
   readonly blob: Hash | undefined;
@@ -37,7 +37,7 @@ export interface Reading {
 /** The current version, or that of a label. `undefined` if it is deleted, or lacks the label. */
 export function readRecord(stored: StoredRecord, label?: string): Reading | undefined {
   const { record, id, subject } = stored;
-  const { current, first, place, versions, labels } = record;
+  const { current, first, place, lastNumber, labels } = record;
   const shown = label === undefined ? current : record.targetOf(label);
   if (current === undefined || !isVersion(shown)) return undefined;
   const { number: version, data, blob, time: updatedAt } = shown;
@@ -48,7 +48,7 @@ export function readRecord(stored: StoredRecord, label?: string): Reading | unde
   return {
     ...{ id, subject, collection: collectionOf(place), version, data, blob, labels, alternatives },
     ...{ createdAt: present(first).time, updatedAt },
-    tag: alternatives.some(isVersion) ? versions.length : version,
+    tag: alternatives.length > 0 ? lastNumber : version,
     labelConflicts: isCurrent ? labelConflictsOf(record, numberOf) : [],
   };
 }

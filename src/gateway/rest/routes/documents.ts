@@ -214,7 +214,7 @@ export const documentRoutes = [
         return bytesOf(call, found(isShown ? reading : undefined));
       }
       const { record } = found(call.publishing.records.find(call.reader.owner, collection, id));
-      return bytesOf(call, found(record.versions[version - 1]));
+      return bytesOf(call, found(record.versionNumbered(version)));
     },
   }),
 ];

@@ -147,8 +147,8 @@ export const versionRoutes = [
       const writing = new Writing(call, collection, { ifVersion });
       const { label, version } = await call.fields(labelling);
       const stored = writing.find(id);
-      const { current, versions } = stored.record;
-      const target = typeof version === 'number' ? versions[version - 1] : current;
+      const { record } = stored;
+      const target = typeof version === 'number' ? record.versionNumbered(version) : record.current;
       if (target === undefined) throw versionNotFound();
       writing.checkVersion(stored);
       call.publishing.editor.label(call.caller(), stored, label, target);
@@ -178,8 +178,8 @@ function recordOf({ publishing, reader }: Call, collection: string, id: string):
   return found(publishing.records.find(reader.owner, collection, id)).record;
 }
 
-function versionOf({ versions }: JsonRecord, number: number): Version {
-  return found(versions[number - 1]);
+function versionOf(record: JsonRecord, number: number): Version {
+  return found(record.versionNumbered(number));
 }
 
 function numberIn(segment: string): number {
