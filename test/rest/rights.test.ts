@@ -78,6 +78,88 @@ describe('changes of rights that cross', () => {
     await expectMembers([a, b], [one]);
   });
 
+  it('judge a second crossing as the first, whose removals were void', async () => {
+    const { sites, a, b, one, two, twoAtB } = await board();
+    for (let crossing = 0; crossing < 2; crossing++) {
+      await sites.apart(async () => {
+        await one.delete(`/members/${two.id}`);
+        await twoAtB.delete(`/members/${one.id}`);
+      });
+      await expectMembers([a, b], [one, two]);
+    }
+  });
+
+  it('void what an admin did beside its removal by one whose own was void', async () => {
+    const { sites, a, b, one, two, twoAtB } = await board();
+    await sites.apart(async () => {
+      await one.delete(`/members/${two.id}`);
+      await twoAtB.delete(`/members/${one.id}`);
+    });
+    await sites.apart(async () => {
+      await one.delete(`/members/${two.id}`);
+      await twoAtB.allow('*', '*');
+    });
+    await expectMembers([a, b], [one]);
+    for (const api of [a, b]) expect((await api.get('/permissions')).permissions).toEqual([]);
+  });
+
+  it('void what an admin did beside its removal by one whose demotion was void', async () => {
+    const { sites, a, one, two, twoAtB } = await board();
+    const invite = await twoAtB.at(a).post('/invites', { email: one.email, role: 'viewer' });
+    await sites.apart(async () => {
+      await one.post('/invites/accept', invite);
+      await twoAtB.delete(`/invites/${invite.id}`);
+    });
+    await sites.apart(async () => {
+      await one.delete(`/members/${two.id}`);
+      await twoAtB.allow('*', '*');
+    });
+    await expectMembers([a], [one]);
+    expect((await a.get('/permissions')).permissions).toEqual([]);
+  });
+
+  it("let the owner's key win again after a revocation of it was void", async () => {
+    const { sites, owner, a, one, two, twoAtB } = await board();
+    const oneAtB = (await one.key()).at(twoAtB);
+    for (const [admin, atB] of [
+      [two, twoAtB],
+      [one, oneAtB],
+    ]) {
+      await sites.apart(async () => {
+        await a.delete(`/members/${admin.id}`);
+        await atB.delete(`/keys/${a.id}`);
+      });
+    }
+    await expectMembers([owner, a], []);
+  });
+
+  it('give no say to one who was put out, and came back by a void invite', async () => {
+    const { sites, owner, a, one, two, twoAtB } = await board();
+    await owner.delete(`/members/${one.id}`);
+    await sites.sync();
+    const oneAtB = await sites.signIn(one.person, sites.all[1]);
+    await sites.apart(async () => {
+      await a.delete(`/members/${two.id}`);
+      const invite = await twoAtB.post('/invites', { email: one.email, role: 'admin' });
+      await oneAtB.put('/org', await oneAtB.post('/invites/accept', invite));
+      await oneAtB.delete(`/keys/${a.id}`);
+    });
+    await expectMembers([owner, a], []);
+  });
+
+  it("count a removal by an admin whom a revoked key of the owner's put out", async () => {
+    const { sites, owner, a, one, two, twoAtB } = await board();
+    const leaked = await owner.key();
+    await sites.apart(async () => {
+      await a.delete(`/keys/${leaked.id}`);
+      await one.delete(`/members/${two.id}`);
+      await twoAtB.allow('*', '*');
+      await leaked.at(twoAtB).delete(`/members/${one.id}`);
+    });
+    await expectMembers([a], [one]);
+    expect((await a.get('/permissions')).permissions).toEqual([]);
+  });
+
   it("let the owner's key win against an admin who revokes it", async () => {
     const { sites, a, b, one, two, twoAtB } = await board();
     await sites.apart(async () => {

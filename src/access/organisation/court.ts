@@ -1,4 +1,5 @@
 // Which of an organisation's bylaws count.
+import type { Hash } from '../../ledger/hash.js';
 import { VersionVector } from '../../reconciliation/version-vector.js';
 import { present } from '../../runtime/invariant.js';
 import type { Bylaws, Enacted } from './bylaws.js';
@@ -9,11 +10,13 @@ type Test = (enacted: Enacted) => boolean;
 /**
  * Each round upholds a bylaw whose author had the right, by the upheld ones that it had seen and by
  * each rival that had not seen it. A round's rivals are revocations that the round before upheld:
- * first the owner's own, then those of the owner's keys too, then everyone's. So between mutual
- * revocations the owner wins, and two admins who put each other out both fail.
+ * first the owner's own, then those of the owner's keys too, then those of them that withstood each
+ * other, then everyone's. So between mutual revocations the owner wins, and two admins who put each
+ * other out both fail. Only the last round gives verdicts; the others choose its rivals.
  */
 class Court {
   private readonly rounds = [new Set<number>(), new Set<number>(), new Set<number>()] as const;
+  private readonly verdicts = new Set<number>();
   /** The bylaws that it has been given, and the latest of them. */
   private past = VersionVector.EMPTY;
   private heads: readonly number[] = [];
@@ -27,7 +30,7 @@ class Court {
   get organisation(): Organisation {
     const { bylaws, past } = this;
     const isGiven: Test = ({ revision }) => bylaws.history.includes(past, revision);
-    const isUpheld: Test = (enacted) => isGiven(enacted) && this.rounds[2].has(enacted.revision);
+    const isUpheld: Test = (enacted) => isGiven(enacted) && this.verdicts.has(enacted.revision);
     return new Organisation(bylaws, isUpheld, isGiven);
   }
 
@@ -55,25 +58,52 @@ class Court {
     const [first, second, third] = this.rounds;
     this.judge(fresh, first, (each) => each.author === owner && this.isSigned(each));
     this.judge(fresh, second, (each) => each.user === owner && first.has(each.revision));
-    this.judge(fresh, third, (each) => second.has(each.revision));
+    this.judge(fresh, third, (each) => each.user === owner && second.has(each.revision));
+    this.judge(fresh, this.verdicts, (each) => third.has(each.revision));
   }
 
   /** In ascending order, so that all which a bylaw has seen is judged before it. */
   private judge(fresh: readonly Enacted[], upheld: Set<number>, isRival: Test): void {
     const { history } = this.bylaws;
+    const isLast = upheld === this.verdicts;
     for (const enacted of fresh) {
       const isSeen: Test = (other) =>
         other !== enacted && history.isLe(other.revision, enacted.revision);
       const isAgainst: Test = (other) =>
         revokes(other) && !history.isLe(enacted.revision, other.revision) && isRival(other);
-      const counts: Test = (other) =>
-        isSeen(other) ? upheld.has(other.revision) : isAgainst(other);
+      const stands: Test = (other) =>
+        upheld.has(other.revision) && (isLast || !this.isOutlived(other, enacted));
+      const counts: Test = (other) => (isSeen(other) ? stands(other) : isAgainst(other));
       const then = new Organisation(this.bylaws, counts, isSeen);
       // Giving up one's own key takes no right that could be lost.
       if (then.allows(enacted.author, enacted) || then.isOwnRevocation(enacted)) {
         upheld.add(enacted.revision);
       }
     }
+  }
+
+  /**
+   * Whether an early round passes over a loss of rights that a bylaw had seen. Such a round upholds
+   * losses that the last one voids, and must not hold them against their victims for ever. The bylaw
+   * was allowed in its block's past, so the loss was void there, unless a joining made up for it.
+   */
+  private isOutlived(loss: Enacted, enacted: Enacted): boolean {
+    if (loss.type === 'revoke-key' || loss.type === 'withdraw') return true;
+    if (loss.type === 'remove') return !this.hasRejoined(loss.member, loss, enacted);
+    // A lower role is a loss to every bylaw but a new key, which any member may add.
+    if (loss.type !== 'join' || loss.role === 'admin' || enacted.type === 'add-key') return false;
+    return !this.hasRejoined(loss.user, loss, enacted);
+  }
+
+  /** A joining beside the bylaw counts too, since a liar's bylaw may name less than its block saw. */
+  private hasRejoined(account: Hash, loss: Enacted, enacted: Enacted): boolean {
+    const { history, joinings } = this.bylaws;
+    const isBetween: Test = ({ revision }) =>
+      revision !== loss.revision &&
+      history.includes(this.past, revision) &&
+      history.isLe(loss.revision, revision) &&
+      !history.isLe(enacted.revision, revision);
+    return joinings.about(account).findLast(isBetween) !== undefined;
   }
 }
 
