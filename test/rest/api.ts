@@ -16,14 +16,24 @@ const OPENAPI = JSON.parse(JSON.stringify(openApiDocument('test')));
 const PREFIXES = { accounts: '/api/auth', private: '/api/v1', public: '/api/v1/orgs/{slug}' };
 const ajv = formats(new Ajv2020());
 
+function successOf(method, url, status) {
+  const address = addressOf(url);
+  const { route } = match(address, method, {});
+  const operations = OPENAPI.paths[PREFIXES[address.realm] + route.path];
+  return operations[route.method.toLowerCase()].responses[status];
+}
+
+function expectTagDocumented(method, url, { status, headers }) {
+  const documented = successOf(method, url, status).headers?.ETag;
+  if ('etag' in headers) expect(documented, `${method} ${url} sends an ETag`).toBeDefined();
+  else expect(documented?.required, `${method} ${url} sends no ETag`).not.toBe(true);
+}
+
 function expectDocumented(method, url, { status, body }) {
-  let schema = OPENAPI.components.schemas.Error;
-  if (status < 300) {
-    const address = addressOf(url);
-    const path = PREFIXES[address.realm] + match(address, method, {}).route.path;
-    const { responses } = OPENAPI.paths[path][method.toLowerCase()];
-    schema = responses[status].content['application/json'].schema;
-  }
+  const schema =
+    status < 300
+      ? successOf(method, url, status).content['application/json'].schema
+      : OPENAPI.components.schemas.Error;
   expect(ajv.validate(schema, body), `${method} ${url}: ${ajv.errorsText()}`).toBe(true);
 }
 
@@ -64,6 +74,7 @@ export class Api {
       bytes,
       body: undefined,
     };
+    if ([200, 201].includes(answer.status)) expectTagDocumented(method, path, answer);
     const isJson = /^application\/json/.test(answer.headers['content-type']) && method !== 'HEAD';
     if (!isJson || 'content-disposition' in answer.headers) return answer;
     answer.body = JSON.parse(bytes.toString());

@@ -78,6 +78,7 @@ function describe({ route, path, needsSignIn }: Operation): object {
     ...(response && json(schemaOf(response, 'output'))),
     ...(route.givesBytes && { '*/*': { schema: FILE } }),
   };
+  const success = { content, headers: headersOf(route) };
   return {
     operationId:
       method.toLowerCase() +
@@ -95,12 +96,21 @@ function describe({ route, path, needsSignIn }: Operation): object {
     parameters: parametersOf(route, path),
     requestBody: body && { required: true, content: given },
     responses: {
-      ...(Object.keys(content).length > 0 && { [status]: { description: 'Success', content } }),
+      ...(Object.keys(content).length > 0 && { [status]: { description: 'Success', ...success } }),
       ...(route.tag === 'Natural keys' &&
-        method === 'PUT' && { 201: { description: 'Created', content } }),
+        method === 'PUT' && { 201: { description: 'Created', ...success } }),
       default: { description: 'A refusal', content: json({ $ref: '#/components/schemas/Error' }) },
     },
   };
+}
+
+function headersOf({ givesTag = false, givesBytes = false, response }: Route): object | undefined {
+  if (!givesTag && !givesBytes) return undefined;
+  const description = givesTag
+    ? "The document's version in quotes, or in a conflict its highest number"
+    : 'Of the bytes, for If-None-Match and If-Range';
+  const required = givesTag || response === undefined;
+  return { ETag: { description, required, schema: { type: 'string' } } };
 }
 
 function parametersOf(route: Route, path: string): object[] {

@@ -44,6 +44,8 @@ interface Description {
   readonly body?: z.ZodType;
   readonly takesFile?: boolean;
   readonly givesBytes?: boolean;
+  /** Whether its JSON comes with the document's ETag. Bytes always have one of their own. */
+  readonly givesTag?: boolean;
 }
 
 export interface Route extends Description {

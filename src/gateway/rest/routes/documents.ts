@@ -65,6 +65,7 @@ export const naturalKeyRoutes = [
     isPublic: true,
     query: byLabel,
     response: document,
+    givesTag: true,
     async handle(call, { collection, key, label }) {
       const lens = Lens.forReading(call, `collection:${collection}`, label);
       const scope = { owner: call.reader.owner, collection };
@@ -86,6 +87,7 @@ export const naturalKeyRoutes = [
     query: forceable,
     body: anyObject,
     response: written,
+    givesTag: true,
     async handle(call, { collection, key, ...conditions }) {
       const writing = new Writing(call, collection, conditions);
       const given = await readObject(call.request);
@@ -146,6 +148,7 @@ export const documentRoutes = [
     body: anyObject,
     takesFile: true,
     response: written,
+    givesTag: true,
     async handle(call, { collection }) {
       const writing = new Writing(call, collection);
       if (isMultipart(call.request)) return upload(call, writing, writing.anew, () => undefined);
@@ -161,6 +164,7 @@ export const documentRoutes = [
     isPublic: true,
     query: byLabel,
     response: document,
+    givesTag: true,
     handle(call, { collection, id, label }) {
       const lens = Lens.forReading(call, `collection:${collection}`, label);
       return lens.document(readingOf(call, collection, id, lens.label));
@@ -175,6 +179,7 @@ export const documentRoutes = [
     body: anyObject,
     takesFile: true,
     response: written,
+    givesTag: true,
     async handle(call, { collection, id, ...conditions }) {
       const writing = new Writing(call, collection, conditions);
       writing.find(id);

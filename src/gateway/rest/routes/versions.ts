@@ -125,6 +125,7 @@ export const versionRoutes = [
     summary: 'Makes a new version of an earlier one, which is not validated',
     query: conditional,
     response: z.object({ id: string, version: count, rolledBackTo: count }),
+    givesTag: true,
     async handle(call, { collection, id, n, ifVersion }) {
       const writing = new Writing(call, collection, { ifVersion, force: true });
       const rolledBackTo = numberIn(n);

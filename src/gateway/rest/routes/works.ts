@@ -17,6 +17,7 @@ export const workRoutes = [
     summary: "A work's title and text: as it is now, or at the revision of a label",
     query: byLabel,
     response: document,
+    givesTag: true,
     handle(call, { id, label }) {
       const lens = Lens.forReading(call, WORKS_RESOURCE, label);
       const mount = { documentId: id, work: workWithId(call, id) };
