@@ -14,6 +14,9 @@ const DELAY_MS = 1000;
 const REST_FACTOR = 9;
 const REST_MS_MAX = 10_000;
 const DEFERRED_MS_MAX = 60_000;
+/** Searches this close together have each write indexed soon anyway, so that is done between them. */
+const FREQUENT_GAP_MS = 200;
+const PASSES_PER_GAP = 8;
 /** A lookup reads every run, so each is kept this many times as large as all the smaller ones. */
 const AT_REST = { ratio: 8, crowdingMax: 0 };
 /** While much is being indexed, runs are left to gather, so that each posting is merged less often. */
@@ -34,6 +37,8 @@ export interface IndexerOptions {
 /** Decides when the index of shared text is brought up to date: off the path of every write. */
 export class Indexer {
   private readonly pass: Coalescer;
+  private searchedAt = -Infinity;
+  private searchGapMs = Infinity;
   private lastPassMs = 0;
   private deferredMs = 0;
   private isBusy = false;
@@ -72,6 +77,11 @@ export class Indexer {
 
   /** Runs a search on an index that has every write made so far, and stands still meanwhile. */
   search<Result>(steps: () => Steps<Result>): Promise<Result> {
+    const now = this.options.clock.elapsed();
+    this.searchGapMs = now - this.searchedAt;
+    this.searchedAt = now;
+    // The search takes the place of the pass that was due.
+    this.pass.cancel();
     const afterCatchingUp = function* (catchUp: Steps): Steps<Result> {
       yield* catchUp;
       return yield* steps();
@@ -106,7 +116,14 @@ export class Indexer {
   }
 
   private requestPass(): void {
-    this.pass.request(Math.min(Math.max(DELAY_MS, REST_FACTOR * this.lastPassMs), REST_MS_MAX));
+    const { searchGapMs, lastPassMs } = this;
+    const sinceSearchMs = this.options.clock.elapsed() - this.searchedAt;
+    const isSearchedOften = Math.max(searchGapMs, sinceSearchMs) < FREQUENT_GAP_MS;
+    this.pass.request(
+      isSearchedOften
+        ? Math.max(searchGapMs / PASSES_PER_GAP, lastPassMs)
+        : Math.min(Math.max(DELAY_MS, REST_FACTOR * lastPassMs), REST_MS_MAX),
+    );
   }
 
   /** Says whether there is more to do. */

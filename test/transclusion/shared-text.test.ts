@@ -131,6 +131,23 @@ describe('the index of shared text', () => {
     expect(await tilesReadBy(new Map([[quoter, 100]]))).toBeLessThan(10);
   });
 
+  it('indexes between searches while they are frequent, and otherwise lets writes gather', async () => {
+    const cluster = new Cluster();
+    const a = await cluster.start('a');
+    const id = a.create(prose(testDice(), 500));
+    const pendingAfterWrite = async () => {
+      a.patch(id, [0, 0, '!']);
+      await cluster.run(50);
+      return a.node.hypertext.searches.index.pendingIds.size;
+    };
+    await sharing(a, id);
+    expect(await pendingAfterWrite()).toBe(1);
+    await sharing(a, id);
+    expect(await pendingAfterWrite()).toBe(0);
+    await cluster.run(200);
+    expect(await pendingAfterWrite()).toBe(1);
+  });
+
   it('finds a passage of exactly 50 at every alignment, and none of 49', async () => {
     const dice = testDice();
     const a = await new Cluster().start('a');
