@@ -31,13 +31,15 @@ export async function supervise(
     hasChannel: true,
     leadsGroup: true,
   });
+  const waiting = new AbortController();
   try {
     return await Promise.race([
       endingOf(child, report),
-      once(interruption, 'abort').then(() => failed('interrupted')),
+      once(interruption, 'abort', { signal: waiting.signal }).then(() => failed('interrupted')),
       pause(MINUTES_MAX * 60_000, failed(`it took over ${MINUTES_MAX} minutes`), { ref: false }),
     ]);
   } finally {
+    waiting.abort();
     if (child.process.pid !== undefined) await stopGroup(child.process.pid);
     await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
   }
