@@ -21,7 +21,7 @@ import {
 import { decodeSnapshot, type Snapshot } from './snapshot.js';
 import { bindVolume, SEGMENTS_PER_VOLUME, segmentsIn } from './volume.js';
 
-/** A segment of this weight is never written again. */
+/** A segment of this weight is never written again. A load tells them by it, so it is part of the format. */
 const SEAL_WEIGHT = 256 * KiB;
 /** When the tail lies in this many segments, they are joined into one. */
 const TAIL_SEGMENTS_MAX = 64;

@@ -1,5 +1,6 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { segmentsIn } from '../../src/ledger/volume.js';
 import { KINDS } from '../../src/node/catalog.js';
 import { openDataDirectory } from '../../src/storage/data-directory.js';
 import { DATA, makeFixture, SHOWN } from '../fixtures/make.js';
@@ -16,6 +17,8 @@ it('opens a data directory of format 1 whole, and shows the same after rebuildin
   const { store } = await openDataDirectory(hosts[0].dataDir, { create: false });
   const keys = [];
   for await (const key of store.keys({ prefix: '' })) keys.push(key);
+  const logs = keys.filter((key) => key.startsWith('index/subject/'));
+  expect(logs.filter((key) => segmentsIn(store.get(key)).length > 1)).toHaveLength(1);
   await store.close();
   const ledger = ['pack', 'tail', 'chunk'].map((part) => `ledger/${part}/`);
   const prefixes = [...ledger, ...KINDS.map((kind) => `index/${kind}/`)];
