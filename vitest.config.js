@@ -3,8 +3,11 @@ import { defineConfig } from 'vitest/config';
 /** These replace modules. The rest share theirs, since loading them anew took a quarter of the time. */
 const MOCKING = ['test/**/*pruning.test.ts', 'test/consensus/planted.test.ts'];
 
+/** By mode. Plain `npm test` has to stay short. */
+const SKIPPED = { test: ['test/long/**', 'test/e2e/**'], e2e: ['test/!(e2e)/**'] };
+
 export default defineConfig(({ mode }) => {
-  const skipped = mode === 'long' ? [] : ['test/long/**'];
+  const skipped = SKIPPED[mode] ?? [];
   const shared = { include: ['test/**/*.test.ts'], exclude: [...MOCKING, ...skipped] };
   return {
     test: {
