@@ -9,7 +9,9 @@ export const RUNS_FACTOR = Number(process.env.XUDANU_RUNS_FACTOR ?? sized(1, 3))
 function printReplayOnFailure() {
   onTestFailed(({ task }) => {
     const settings = `XUDANU_SEED=${SEED} XUDANU_RUNS_FACTOR=${RUNS_FACTOR}`;
-    console.error(`Replay with: ${settings} npm test -- ${task.file.name}`);
+    const { MODE } = import.meta.env;
+    const command = MODE === 'test' ? 'npm test' : `npm run test:${MODE}`;
+    console.error(`Replay with: ${settings} ${command} -- ${task.file.name}`);
   });
 }
 
