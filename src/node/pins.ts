@@ -53,7 +53,7 @@ export function follow(stored: StoredText, view: WorkView, pin: Pin): Followed |
   const heads = revisionsOf(stored, pin.heads);
   if (first === undefined || last === undefined || heads === undefined) return undefined;
   return {
-    now: followExtent(view, { first, last }, heads),
+    now: followExtent(stored.work, view, { first, last, heads }),
     version: encodeVersion(stored.subject, pin.heads),
     revision: heads.reduce((a, b) => Math.max(a, b)),
   };

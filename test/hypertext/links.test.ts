@@ -88,6 +88,20 @@ describe('a link', () => {
     expect(marked(a, linkId)).toBe('big red dog');
   });
 
+  it('does not come to mark words that were deleted before it was made', async () => {
+    const a = await new Cluster().start('a');
+    const id = a.create('red');
+    a.patch(id, [0, 0, 'big ']);
+    a.patch(id, [7, 0, ' dog']);
+    a.patch(id, [4, 3, '']);
+    const linkId = link(a, id, 0, 8);
+    a.node.grabs.grab(a.subject(id), 1);
+    a.node.editor.restore(1, id, 0);
+    expect([a.text(id), marked(a, linkId)]).toEqual(['red', '']);
+    a.node.editor.restore(1, id, 1);
+    expect([a.text(id), marked(a, linkId)]).toEqual(['big red', 'big ']);
+  });
+
   it('runs from its first character that is left to its last, whatever two nodes do', () =>
     eachSeed(6, async (dice) => {
       let next = 0x4e00;
