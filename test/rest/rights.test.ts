@@ -29,6 +29,14 @@ async function expectMembers(apis, members) {
   }
 }
 
+/** At a, `one` puts `two` out and takes it back as a viewer. At b, `two` puts `one` out. All is void. */
+async function quarrel(one, two, twoAtB) {
+  await one.delete(`/members/${two.id}`);
+  const invite = await one.post('/invites', { email: two.email, role: 'viewer' });
+  await two.post('/invites/accept', invite);
+  await twoAtB.delete(`/members/${one.id}`);
+}
+
 describe('changes of rights that cross', () => {
   it('void what an admin did unaware of being put out, but keep its documents', async () => {
     const { sites, owner, a, b, one, two, twoAtB } = await board();
@@ -116,6 +124,36 @@ describe('changes of rights that cross', () => {
     });
     await expectMembers([a], [one]);
     expect((await a.get('/permissions')).permissions).toEqual([]);
+  });
+
+  it('void both when two admins put each other out after a void return of one', async () => {
+    const { sites, a, b, one, two, twoAtB } = await board();
+    await sites.apart(() => quarrel(one, two, twoAtB));
+    await sites.apart(async () => {
+      await one.delete(`/members/${two.id}`);
+      await twoAtB.delete(`/members/${one.id}`);
+    });
+    await expectMembers([a, b], [one, two]);
+  });
+
+  it('void what an admin did beside its removal, though a third node missed a quarrel', async () => {
+    const sites = await Sites.start(['a', 'b', 'c']);
+    const { cluster, all } = sites;
+    const owner = await sites.user('owner');
+    const one = await sites.member(owner, 'one', 'admin');
+    const two = await sites.member(owner, 'two', 'admin');
+    const [twoAtB, c] = [(await two.key()).at(all[1]), (await owner.key()).at(all[2])];
+    await sites.apart(async () => {
+      await c.allow('*', 'tree:far');
+      await quarrel(one, two, twoAtB);
+      cluster.hub.heal('a', 'b');
+      await cluster.run(12_000);
+      cluster.hub.cut('a', 'b');
+      await twoAtB.delete(`/members/${one.id}`);
+      await one.allow('*', '*');
+    });
+    await expectMembers([owner, c], [two]);
+    expect((await c.get('/permissions')).permissions).toMatchObject([{ resource: 'tree:far' }]);
   });
 
   it("let the owner's key win again after a revocation of it was void", async () => {

@@ -4,8 +4,17 @@ import { VersionVector } from '../../reconciliation/version-vector.js';
 import { present } from '../../runtime/invariant.js';
 import type { Bylaws, Enacted } from './bylaws.js';
 import { Organisation } from './organisation.js';
+import { sittingsOf } from './sittings.js';
 
 type Test = (enacted: Enacted) => boolean;
+
+interface Round {
+  readonly isRival: Test;
+  /** It only chooses rivals. */
+  readonly isEarly: boolean;
+  /** No other can be upheld. */
+  readonly among: readonly Enacted[];
+}
 
 /**
  * Each round upholds a bylaw whose author had the right, by the upheld ones that it had seen and by
@@ -13,9 +22,11 @@ type Test = (enacted: Enacted) => boolean;
  * first the owner's own, then those of the owner's keys too, then those of them that withstood each
  * other, then everyone's. So between mutual revocations the owner wins, and two admins who put each
  * other out both fail. Only the last round gives verdicts; the others choose its rivals.
+ *
+ * Bylaws are judged in sittings, each of which has seen all of the one before. Every round starts from
+ * the verdicts of those, so an early round's errors end with its sitting.
  */
 class Court {
-  private readonly rounds = [new Set<number>(), new Set<number>(), new Set<number>()] as const;
   private readonly verdicts = new Set<number>();
   /** The bylaws that it has been given, and the latest of them. */
   private past = VersionVector.EMPTY;
@@ -46,40 +57,61 @@ class Court {
       this.heads.every((head) => history.isLe(head, revision));
     if (!fresh.every(hasSeenOld)) return false;
     [this.past, this.heads] = [past, heads];
-    this.judgeInRounds(fresh.map((revision) => present(all[revision - 1])).filter(this.isSigned));
+    const signed = fresh.map((revision) => present(all[revision - 1])).filter(this.isSigned);
+    for (const sitting of sittingsOf(history, signed)) {
+      for (const { revision } of this.upheldIn(sitting)) this.verdicts.add(revision);
+    }
     return true;
   }
 
   private readonly isSigned: Test = ({ revision }) =>
     this.bylaws.history.includes(this.past, revision) && !this.unsigned.has(revision);
 
-  private judgeInRounds(fresh: readonly Enacted[]): void {
+  private upheldIn(sitting: readonly Enacted[]): ReadonlySet<Enacted> {
+    if (sitting.length === 1)
+      return this.judge({ among: sitting, isEarly: false, isRival: () => false });
+    const rivals = this.rivalsIn(sitting);
+    const isRival: Test = (each) => rivals.has(each);
+    const upheld = this.judge({ among: sitting, isEarly: false, isRival });
+    const among = [...upheld];
+    if (among.filter(revokes).every(isRival)) return upheld;
+    // A revocation that stands must void what crossed it, even if the early rounds took it for void.
+    // This round upholds nothing new, so it leaves no other such revocation.
+    return this.judge({
+      among,
+      isEarly: false,
+      isRival: (each) => isRival(each) || upheld.has(each),
+    });
+  }
+
+  private rivalsIn(sitting: readonly Enacted[]): ReadonlySet<Enacted> {
     const { owner } = this.bylaws;
-    const [first, second, third] = this.rounds;
-    this.judge(fresh, first, (each) => each.author === owner && this.isSigned(each));
-    this.judge(fresh, second, (each) => each.user === owner && first.has(each.revision));
-    this.judge(fresh, third, (each) => each.user === owner && second.has(each.revision));
-    this.judge(fresh, this.verdicts, (each) => third.has(each.revision));
+    const round = (isRival: Test): ReadonlySet<Enacted> =>
+      this.judge({ among: sitting, isEarly: true, isRival });
+    const first = round((each) => each.author === owner && this.isSigned(each));
+    const second = round((each) => each.user === owner && first.has(each));
+    return round((each) => each.user === owner && second.has(each));
   }
 
   /** In ascending order, so that all which a bylaw has seen is judged before it. */
-  private judge(fresh: readonly Enacted[], upheld: Set<number>, isRival: Test): void {
+  private judge({ among, isEarly, isRival }: Round): Set<Enacted> {
     const { history } = this.bylaws;
-    const isLast = upheld === this.verdicts;
-    for (const enacted of fresh) {
+    const upheld = new Set<Enacted>();
+    for (const enacted of among) {
       const isSeen: Test = (other) =>
         other !== enacted && history.isLe(other.revision, enacted.revision);
       const isAgainst: Test = (other) =>
         revokes(other) && !history.isLe(enacted.revision, other.revision) && isRival(other);
       const stands: Test = (other) =>
-        upheld.has(other.revision) && (isLast || !this.isOutlived(other, enacted));
+        this.verdicts.has(other.revision) ||
+        (upheld.has(other) && !(isEarly && this.isOutlived(other, enacted)));
       const counts: Test = (other) => (isSeen(other) ? stands(other) : isAgainst(other));
       const then = new Organisation(this.bylaws, counts, isSeen);
       // Giving up one's own key takes no right that could be lost.
-      if (then.allows(enacted.author, enacted) || then.isOwnRevocation(enacted)) {
-        upheld.add(enacted.revision);
-      }
+      if (then.allows(enacted.author, enacted) || then.isOwnRevocation(enacted))
+        upheld.add(enacted);
     }
+    return upheld;
   }
 
   /**
