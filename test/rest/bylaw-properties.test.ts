@@ -72,7 +72,8 @@ function expectOwnerObeyed(minutes) {
     if (bylaw.type === 'revoke-key') expect(organisation.actorOf(bylaw.club), name).toBeUndefined();
     if (bylaw.type !== 'remove') continue;
     const joining = organisation.joinings().find(({ user }) => user === bylaw.member);
-    if (joining !== undefined) expect(minutes.hasSeen(joining, bylaw), name).toBe(true);
+    const invite = joining && organisation.invitationOf(joining.key).invite;
+    if (invite !== undefined) expect(minutes.hasSeen(invite, bylaw), name).toBe(true);
     else expect(organisation.actorOf(bylaw.member), name).toBeUndefined();
   }
 }

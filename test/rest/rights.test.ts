@@ -222,6 +222,25 @@ describe('changes of rights that cross', () => {
     }
   });
 
+  it('let one who was put out come back only by an invite that knew of it', async () => {
+    const { sites, owner, a, b, one, two } = await board();
+    const terms = { email: two.email, role: 'admin' };
+    const earlier = await one.post('/invites', terms);
+    const crossing = await sites.apart(async () => {
+      await owner.delete(`/members/${two.id}`);
+      return b.post('/invites', terms);
+    });
+    for (const invite of [earlier, crossing]) {
+      expect((await two.ask('POST', '/invites/accept', invite)).body).toMatchObject({
+        error: 'Invite has been revoked',
+      });
+    }
+    await expectMembers([a], [one]);
+    await two.post('/invites/accept', await one.post('/invites', terms));
+    await sites.sync();
+    await expectMembers([a, b], [one, two]);
+  });
+
   it('void an acceptance of an invite that was being revoked', async () => {
     const { sites, a, b } = await pair();
     const guest = await sites.user('guest', sites.all[1]);

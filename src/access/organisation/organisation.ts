@@ -110,13 +110,21 @@ export class Organisation {
     if (bylaw.type === 'join') {
       const { invite, acceptedAt, revokedAt } = this.invitationOf(bylaw.key) ?? {};
       const isOpen = acceptedAt === undefined && revokedAt === undefined;
-      return isOpen && invite?.role === bylaw.role && bylaw.user !== this.owner;
+      if (!isOpen || invite?.role !== bylaw.role) return false;
+      return bylaw.user !== this.owner && !this.isPutOutSince(invite, bylaw.user);
     }
     const actor = this.actorOf(author);
     if (actor?.user !== bylaw.user || actor.isRestricted) return false;
     if (bylaw.type === 'name') return actor.role === 'owner';
     if (bylaw.type === 'add-key') return true;
     return isManaging(actor.role) || this.isOwnRevocation(bylaw);
+  }
+
+  /** A removal outranks each invite that had not seen it, or a spare one would undo it. */
+  isPutOutSince(invite: Enacted<'invite'>, account: Hash): boolean {
+    return this.bylaws.removals
+      .about(account)
+      .some((each) => this.isGiven(each) && !this.hasSeen(invite, each) && this.counts(each));
   }
 
   isOwnRevocation(bylaw: Bylaw): boolean {

@@ -129,6 +129,9 @@ export class Organisations {
     if (folded(this.personOf(user).email) !== folded(invite.email)) {
       throw new PublishingRefusal('forbidden', 'the invite is for another address');
     }
+    if (this.of(owner).isPutOutSince(invite, user)) {
+      throw new PublishingRefusal('lapsed', 'Invite has been revoked');
+    }
     const signed = this.signed(agent, 'join', token, owner);
     this.enact(agent, { type: 'join', ...signed, role: invite.role, via: agent.owner }, owner);
     return owner;
