@@ -1,5 +1,6 @@
 // Ten times as many works.
 import { overlapped } from '../../src/cli/library/overlap.js';
+import { levelDbBytes } from '../drivers/leveldb-bytes.js';
 import { peakMBAfter } from '../drivers/resident-memory.js';
 import { freePort } from '../harness/free-port.js';
 import { counted, type Report, under } from '../harness/figure.js';
@@ -32,6 +33,8 @@ export async function works(report: Report): Promise<void> {
     COUNTS,
     async (count) => new Site(`works-${count}`, await stockWorks(count)),
   );
+  const kBEach = levelDbBytes(sites.large.stock.dataDir) / COUNTS.large / 1000;
+  report({ what: `${SIZES.large}: on disk, for each work`, value: kBEach, unit: 'kB' });
   const starts = await startUpMs(sites);
   const startUp = growth('start-up', SIZES, starts);
   report(startUp);

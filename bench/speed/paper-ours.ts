@@ -1,14 +1,12 @@
 // Our samples of the paper.
 import assert from 'node:assert/strict';
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Assertion } from '../../src/content/assertions.js';
 import { draftCreation, draftEdit } from '../../src/content/drafting.js';
 import { editionOf } from '../../src/content/edition.js';
 import { Work } from '../../src/content/work.js';
 import { present } from '../../src/runtime/invariant.js';
-import { storeFolderIn } from '../../src/storage/data-directory.js';
 import { BenchNode } from '../drivers/bench-node.js';
+import { levelDbBytes } from '../drivers/leveldb-bytes.js';
 import { isolated } from '../harness/isolated.js';
 import { millisecondsOf, timed } from '../harness/measure.js';
 import { scratchFolder } from '../harness/scratch.js';
@@ -16,8 +14,6 @@ import type { Trace } from '../inputs/traces.js';
 import type { Opening } from './paper-peers.js';
 
 const OURS = { module: import.meta.url, isOurs: true };
-/** All that LevelDB needs to open again, which leaves out its diary, `LOG`. */
-const LEVELDB_FILE = /^(\d+\.(ldb|sst|log)|MANIFEST-\d+|CURRENT)$/;
 
 export interface StoredPaper {
   readonly ms: number;
@@ -78,9 +74,3 @@ export const openOnNode = isolated(
     return { end, middle: past };
   },
 );
-
-function levelDbBytes(dataDir: string): number {
-  const folder = storeFolderIn(dataDir);
-  const files = readdirSync(folder).filter((name) => LEVELDB_FILE.test(name));
-  return files.reduce((bytes, name) => bytes + statSync(join(folder, name)).size, 0);
-}
